@@ -1,0 +1,4 @@
+from pvsdm_lab._errors import InputError, InputWarning
+from pvsdm_lab._physics import thermal_voltage
+from pvsdm_lab.circuit import CurveSet, DoubleDiode, IVCurve, SingleDiode, TripleDiode
+__version__ = "0.1.0"

@@ -1,0 +1,53 @@
+"""Results as small tables with units, in a terminal and in a notebook."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+
+Row = tuple[str, Any, str]
+
+
+def _text(value: Any) -> str:
+    array = np.asarray(value)
+    if array.ndim == 0:
+        item = array.item()
+        return f"{item:.5g}" if isinstance(item, float) else str(item)
+    if array.dtype == bool:
+        return f"{array.sum():,} of {array.size:,}"
+    if array.size <= 4:
+        return "[" + ", ".join(_text(item) for item in array.flat) + "]"
+    if array.dtype.kind in "fi" and (known := array[~np.isnan(array)]).size:
+        return f"{array.size:,} values, {known.min():.5g} to {known.max():.5g}"
+    return f"{array.size:,} values"
+
+
+class Tabular:
+    """A result that lists itself as rows of name, value and unit."""
+
+    def _rows(self) -> list[Row]:
+        raise NotImplementedError
+
+    def _cells(self) -> list[tuple[str, str, str]]:
+        rows = [(name, _text(v), unit) for name, v, unit in self._rows() if v is not None]
+        return [row for row in rows if row[1]]
+
+    def __repr__(self) -> str:
+        cells = self._cells()
+        width = max((len(name) for name, _, _ in cells), default=0)
+        lines = [f"  {name:<{width}}  {value} {unit}".rstrip() for name, value, unit in cells]
+        return "\n".join([type(self).__name__, *lines])
+
+    def _repr_html_(self) -> str:
+        body = "".join(
+            f"<tr><th>{as_html(name)}</th><td>{as_html(value)}</td>"
+            f'<td style="text-align:left">{as_html(unit)}</td></tr>'
+            for name, value, unit in self._cells()
+        )
+        head = f'<tr><th colspan="3" style="text-align:left">{type(self).__name__}</th></tr>'
+        return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def as_html(text: object) -> str:
+    """Escape text for HTML, and keep Jupyter from typesetting a pair of dollar signs."""
+    return escape(str(text)).replace("$", "<span>$</span>")

@@ -1,0 +1,22 @@
+"""Equivalent circuits, their solvers, and measured curves."""
+
+from pvsdm_lab.circuit._base import Circuit, KeyPoints
+from pvsdm_lab.circuit._curve import CurveSet, IVCurve
+from pvsdm_lab.circuit._iterates import Iterates, bisection, newton
+from pvsdm_lab.circuit._multi import DoubleDiode, TripleDiode
+from pvsdm_lab.circuit._shading import shaded_curve
+from pvsdm_lab.circuit._single import SingleDiode
+
+__all__ = [
+    "Circuit",
+    "CurveSet",
+    "DoubleDiode",
+    "IVCurve",
+    "Iterates",
+    "KeyPoints",
+    "SingleDiode",
+    "TripleDiode",
+    "bisection",
+    "newton",
+    "shaded_curve",
+]

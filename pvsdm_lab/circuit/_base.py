@@ -1,0 +1,147 @@
+"""The interface that every equivalent circuit shares."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pvsdm_lab._arrays import Array, Values, common_shape, floats, plain
+from pvsdm_lab._display import Row, Tabular
+from pvsdm_lab._errors import Findings, InputError
+
+UNITS = {
+    "photocurrent": "A",
+    "saturation_current": "A",
+    "resistance_series": "Ω",
+    "resistance_shunt": "Ω",
+    "nNsVth": "V",
+    "i_sc": "A",
+    "v_oc": "V",
+    "i_mp": "A",
+    "v_mp": "V",
+    "p_mp": "W",
+}
+
+
+def unit_of(name: str) -> str:
+    """Return the unit of a parameter, with or without a diode's number at its end."""
+    return UNITS.get(name.rstrip("_23"), "")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class KeyPoints(Tabular):
+    """Short-circuit current `i_sc`, open-circuit voltage `v_oc`, and the maximum power point
+    `i_mp`, `v_mp`, `p_mp`, in A, V and W."""
+
+    i_sc: Values
+    v_oc: Values
+    i_mp: Values
+    v_mp: Values
+    p_mp: Values
+
+    @property
+    def fill_factor(self) -> Values:
+        """Pmp/(Isc·Voc); 0 in the dark."""
+        box = np.asarray(self.i_sc * self.v_oc)
+        return plain(self.p_mp / np.where(box == 0, 1, box))
+
+    def to_dict(self) -> dict[str, Values]:
+        """Return the five values by name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _rows(self) -> list[Row]:
+        return [(name, value, UNITS[name]) for name, value in self.to_dict().items()]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Circuit(Tabular, ABC):
+    """An equivalent circuit, or an array of them. Parameters broadcast against each other and
+    against the voltages and currents asked for. NaN stands for a missing value."""
+
+    photocurrent: Values
+    saturation_current: Values
+    resistance_series: Values = 0.0
+    resistance_shunt: Values = np.inf
+    nNsVth: Values
+
+    def __post_init__(self) -> None:
+        values = {name: floats(value, name) for name, value in self.to_dict().items()}
+        findings = Findings(common_shape(**values))
+        if np.any(night := values["photocurrent"] < 0):
+            findings.implausible(
+                values["photocurrent"] < -0.5,
+                "photocurrent = {x:g} A is taken as darkness; generated current is positive here.",
+                x=values["photocurrent"],
+            )
+            # A shunt scaled by 1/G turns negative with the night reading that caused this.
+            shunt = values["resistance_shunt"]
+            values["resistance_shunt"] = np.where(night & (shunt < 0), np.inf, shunt)
+            values["photocurrent"] = np.maximum(values["photocurrent"], 0)
+        for name, value in values.items():
+            if name.startswith(("photocurrent", "resistance_series", "saturation_current_")):
+                wrong, rule = (value < 0) | (value == np.inf), "finite and not negative"
+            elif name == "resistance_shunt":
+                wrong, rule = value <= 0, "positive (numpy.inf for no shunt)"
+            else:
+                wrong, rule = (value <= 0) | (value == np.inf), "finite and positive"
+            findings.impossible(wrong, f"{name} = {{x:g}} {unit_of(name)} must be {rule}.", x=value)
+        findings.report()
+        for name, value in values.items():
+            kept = np.where(findings.bad, np.nan, value) if findings.bad.any() else value.copy()
+            object.__setattr__(self, name, plain(kept))
+
+    def to_dict(self) -> dict[str, Values]:
+        """Return the parameters by name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the array of circuits; () for one."""
+        return common_shape(**self.to_dict())
+
+    def __getitem__(self, index: Any) -> Self:
+        shape = self.shape
+        return type(self)(
+            **{name: np.broadcast_to(v, shape)[index] for name, v in self.to_dict().items()}
+        )
+
+    def _rows(self) -> list[Row]:
+        return [(name, value, unit_of(name)) for name, value in self.to_dict().items()]
+
+    def _argument(self, value: ArrayLike, field: str) -> Array:
+        array = floats(value, field)
+        common_shape(**{field: array}, **self.to_dict())
+        return array
+
+    @abstractmethod
+    def current(self, voltage: ArrayLike) -> Values:
+        """Return the current in A at a terminal voltage in V."""
+
+    @abstractmethod
+    def voltage(self, current: ArrayLike) -> Values:
+        """Return the terminal voltage in V at a current in A."""
+
+    @abstractmethod
+    def slope(self, voltage: ArrayLike) -> Values:
+        """Return dI/dV in A/V at a terminal voltage in V."""
+
+    @abstractmethod
+    def key_points(self) -> KeyPoints:
+        """Return Isc, Voc and the maximum power point."""
+
+    def curve(self, points: int = 200) -> tuple[Array, Array]:
+        """Return voltages from 0 to Voc and their currents, the points along the first axis."""
+        if points < 2:
+            raise InputError(f"points = {points}: a curve needs at least 2.")
+        voltage = np.linspace(0, self.voltage(0.0), points)
+        return voltage, np.asarray(self.current(voltage))
+
+    def scaled(self, *, series: ArrayLike = 1, parallel: ArrayLike = 1) -> Self:
+        """Return `parallel` equal strings, each of `series` copies of this circuit."""
+        s, p = floats(series, "series"), floats(parallel, "parallel")
+        if np.any(s <= 0) or np.any(p <= 0):
+            raise InputError(f"series = {series} and parallel = {parallel} must be positive.")
+        factor = {"A": p, "V": s, "Ω": s / p}
+        return type(self)(**{k: v * factor[unit_of(k)] for k, v in self.to_dict().items()})

@@ -1,0 +1,154 @@
+"""Measured curves: one, and many of different lengths."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pvsdm_lab._arrays import Array, Index, Mask, floats
+from pvsdm_lab._display import Row, Tabular
+from pvsdm_lab._errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class IVCurve(Tabular):
+    """Points of one curve: `voltage` in V and `current` in A, generated current positive.
+
+    Points with a missing value are left out, and `notes` says so; a reader also lists there
+    what it detected and converted.
+
+    >>> len(IVCurve(voltage=[0, 10, 20], current=[5, 4.9, 0]))
+    3
+    """
+
+    voltage: Array
+    current: Array
+    name: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        v, i = floats(self.voltage, "voltage"), floats(self.current, "current")
+        if v.ndim != 1 or v.shape != i.shape:
+            raise InputError(
+                f"voltage and current must be two lists of one length, not {v.shape} and {i.shape}."
+            )
+        if not (known := np.isfinite(v) & np.isfinite(i)).all():
+            v, i = v[known], i[known]
+            note = f"left out {np.count_nonzero(~known)} points with a missing value"
+            object.__setattr__(self, "notes", (*self.notes, note))
+        object.__setattr__(self, "voltage", v)
+        object.__setattr__(self, "current", i)
+
+    def __len__(self) -> int:
+        return self.voltage.size
+
+    @property
+    def power(self) -> Array:
+        """V·I at each point, in W."""
+        return self.voltage * self.current
+
+    def _rows(self) -> list[Row]:
+        rows = [("name", self.name, ""), ("voltage", self.voltage, "V")]
+        return [*rows, ("current", self.current, "A"), *(("note", n, "") for n in self.notes)]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CurveSet(Tabular):
+    """Many curves, stored end to end. It behaves as a sequence of `IVCurve`.
+
+    Curve k holds the points from ``offsets[k]`` to ``offsets[k + 1]``, and is called
+    ``labels[k]``. A number picks one curve; a slice, a mask or a list of positions picks a set.
+    """
+
+    voltage: Array
+    current: Array
+    offsets: Index
+    labels: pd.Index
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, curves: Any, *, labels: Any = None) -> Self:
+        """Gather one `IVCurve` or any number of them."""
+        if isinstance(curves, cls) and labels is None:
+            return curves
+        many = isinstance(curves, Iterable) and not isinstance(curves, str)
+        items: Sequence[Any] = list(curves) if many else [curves]
+        for item in items:
+            if not isinstance(item, IVCurve):
+                raise InputError(
+                    f"curves holds a {type(item).__name__}, not an IVCurve. Use "
+                    "IVCurve(voltage=..., current=...), or read_curve for a file."
+                )
+        return cls(
+            voltage=np.concatenate([np.empty(0), *(item.voltage for item in items)]),
+            current=np.concatenate([np.empty(0), *(item.current for item in items)]),
+            offsets=np.cumsum([0, *map(len, items)]),
+            labels=pd.RangeIndex(len(items)) if labels is None else pd.Index(labels),
+        )
+
+    @property
+    def sizes(self) -> Index:
+        """The number of points in each curve."""
+        return np.diff(self.offsets)
+
+    def __len__(self) -> int:
+        return self.offsets.size - 1
+
+    def __iter__(self) -> Iterator[IVCurve]:
+        return (self[k] for k in range(len(self)))
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, int | np.integer):
+            k = range(len(self))[index]
+            part = slice(self.offsets[k], self.offsets[k + 1])
+            name = str(self.labels[k])
+            return IVCurve(voltage=self.voltage[part], current=self.current[part], name=name)
+        rows = np.arange(len(self))[index if isinstance(index, slice) else np.asarray(index)]
+        sizes = self.sizes[rows]
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        points = np.arange(offsets[-1]) + np.repeat(self.offsets[rows] - offsets[:-1], sizes)
+        return CurveSet(
+            voltage=self.voltage[points],
+            current=self.current[points],
+            offsets=offsets,
+            labels=self.labels[rows],
+            notes=self.notes,
+        )
+
+    def _rows(self) -> list[Row]:
+        rows = [("curves", len(self), ""), ("points in each", self.sizes, "")]
+        return [*rows, *(("note", note, "") for note in self.notes)]
+
+
+def padded(curves: CurveSet, rows: Index) -> tuple[Array, Array, Mask]:
+    """Return voltage, current and a mask of real points: a row a curve, by rising voltage.
+
+    Short curves repeat their last point, so that every entry is a harmless number.
+    """
+    start, sizes = curves.offsets[rows, None], (curves.offsets[rows + 1] - curves.offsets[rows])
+    columns = np.arange(max(sizes.max(initial=0), 1))
+    real = columns < sizes[:, None]
+    if not curves.voltage.size:
+        return np.zeros(real.shape), np.zeros(real.shape), real
+    last = np.maximum(sizes[:, None] - 1, 0)
+    points = np.minimum(start + np.minimum(columns, last), curves.voltage.size - 1)
+    voltage = curves.voltage[points]
+    if np.any(voltage[:, 1:] < voltage[:, :-1]):
+        order = np.argsort(np.where(real, voltage, np.inf), axis=1, kind="stable")
+        points = np.take_along_axis(points, np.take_along_axis(order, np.minimum(columns, last), 1), 1)
+        voltage = curves.voltage[points]
+    return voltage, curves.current[points], real
+
+
+def batches(curves: CurveSet, points: int = 400_000) -> Iterator[Index]:
+    """Yield the positions of curves of like length, about `points` padded points at a time."""
+    order = np.argsort(curves.sizes, kind="stable")
+    sizes = np.maximum(curves.sizes[order], 1)
+    start = 0
+    while start < order.size:
+        load = sizes[start : start + points] * np.arange(1, min(points, order.size - start) + 1)
+        count = max(int(np.searchsorted(load, points, side="right")), 1)
+        yield order[start : start + count]
+        start += count

@@ -1,0 +1,89 @@
+"""The single-diode circuit."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from pvsdm_lab._arrays import Array, Values, blockwise, plain
+from pvsdm_lab._errors import InputError
+from pvsdm_lab.circuit import _solver
+from pvsdm_lab.circuit._base import Circuit, KeyPoints
+
+PARAMETERS = (
+    "photocurrent",
+    "saturation_current",
+    "resistance_series",
+    "resistance_shunt",
+    "nNsVth",
+)
+_PVLIB_REFERENCE = ("I_L_ref", "I_o_ref", "R_s", "R_sh_ref", "a_ref")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SingleDiode(Circuit):
+    """The circuit I = Iph − Isat·(exp((V + I·Rs)/a) − 1) − (V + I·Rs)/Rsh.
+
+    Leave out a resistance for a four-parameter model, or both for the ideal one.
+
+    Parameters
+    ----------
+    photocurrent, saturation_current
+        Iph and Isat, in A. A negative photocurrent, as from a sensor at night, is darkness.
+    resistance_series, resistance_shunt
+        Rs and Rsh, in Ω.
+    nNsVth
+        a = n·Ns·kT/q, in V.
+
+    Examples
+    --------
+    >>> module = SingleDiode(photocurrent=5.136, saturation_current=4.1e-9, nNsVth=1.054,
+    ...                      resistance_series=0.323, resistance_shunt=177)
+    >>> round(module.key_points().p_mp, 1)
+    83.0
+    >>> round(module.scaled(series=10).voltage(0))
+    220
+    """
+
+    def _solve(self, kernel: Callable[..., Sequence[Array]], *argument: Array) -> list[Any]:
+        def with_conductance(*block: Array) -> Sequence[Array]:
+            return kernel(*block[:-2], 1 / block[-2], block[-1])
+
+        return [plain(x) for x in blockwise(with_conductance, *argument, *self.to_dict().values())]
+
+    def current(self, voltage: ArrayLike) -> Values:
+        """Return the current in A at a terminal voltage in V."""
+        return self._solve(_solver.current, self._argument(voltage, "voltage"))[0]
+
+    def voltage(self, current: ArrayLike) -> Values:
+        """Return the voltage in V at a current in A; −∞ above Iph + Isat if there is no shunt."""
+        return self._solve(_solver.voltage, self._argument(current, "current"))[0]
+
+    def slope(self, voltage: ArrayLike) -> Values:
+        """Return dI/dV in A/V at a terminal voltage in V."""
+        return self._solve(_solver.slope, self._argument(voltage, "voltage"))[0]
+
+    def key_points(self) -> KeyPoints:
+        """Return Isc, Voc and the maximum power point; all are 0 in the dark."""
+        i_sc, v_oc, i_mp, v_mp, p_mp = self._solve(_solver.key_points)
+        return KeyPoints(i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp, p_mp=p_mp)
+
+    def to_pvlib(self) -> dict[str, Values]:
+        """Return the keyword arguments of ``pvlib.pvsystem.singlediode`` and ``i_from_v``."""
+        return self.to_dict()
+
+    @classmethod
+    def from_pvlib(cls, parameters: Any) -> Self:
+        """Build from what ``calcparams_*`` or ``fit_desoto`` return, or from a CEC entry."""
+        if isinstance(parameters, tuple) and parameters and isinstance(parameters[0], Mapping):
+            parameters = parameters[0]
+        if hasattr(parameters, "keys"):
+            for names in (PARAMETERS, _PVLIB_REFERENCE):
+                if all(name in parameters for name in names):
+                    return cls.from_pvlib([parameters[name] for name in names])
+        elif isinstance(parameters, Sequence) and len(parameters) == len(PARAMETERS):
+            return cls(**dict(zip(PARAMETERS, parameters, strict=True)))
+        raise InputError(
+            f"parameters must be five values, or have the keys {PARAMETERS} or {_PVLIB_REFERENCE}."
+        )

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq, minimize_scalar
+
+import pvsdm_lab as pv
+from pvsdm_lab.circuit import bisection, newton, shaded_curve
+
+ONE = {"photocurrent": 5.0, "saturation_current": 1e-10, "nNsVth": 0.92}
+SECOND = {"saturation_current_2": 1e-5, "nNsVth_2": 1.85}
+
+
+def by_kirchhoff(p, v):
+    def balance(i):
+        vd = v + i * p["resistance_series"]
+        r2 = p.get("resistance_series_2", 0)
+        second = brentq(
+            lambda j: j - 1e-5 * np.expm1((vd - j * r2) / 1.85), -1e-4, 1e9, xtol=1e-18, maxiter=500
+        )
+        third = p.get("saturation_current_3", 0) * np.expm1(vd / p.get("nNsVth_3", 1))
+        return 5 - 1e-10 * np.expm1(vd / 0.92) - second - third - vd / p["resistance_shunt"] - i
+
+    return brentq(balance, -60, 8, xtol=1e-14)
+
+
+@pytest.mark.parametrize(("rs", "rsh"), [(0.3, 200), (0, 200), (0.3, np.inf), (0, np.inf)])
+@pytest.mark.parametrize(
+    ("kind", "extra"),
+    [
+        (pv.DoubleDiode, {}),
+        (pv.DoubleDiode, {"resistance_series_2": 3.0}),
+        (pv.TripleDiode, {"saturation_current_3": 1e-4, "nNsVth_3": 3.0}),
+    ],
+)
+def test_several_diodes_obey_kirchhoff(kind, extra, rs, rsh):
+    p = ONE | SECOND | extra | {"resistance_series": rs, "resistance_shunt": rsh}
+    circuit = kind(**p)
+    voltage = np.array([-5, 0, 10, 18, 21, 23.5])
+    expected = np.array([by_kirchhoff(p, v) for v in voltage])
+    np.testing.assert_allclose(circuit.current(voltage), expected, atol=1e-10)
+    np.testing.assert_allclose(circuit.voltage(expected), voltage, atol=1e-6)
+    step = (by_kirchhoff(p, 18.0001) - by_kirchhoff(p, 17.9999)) / 2e-4
+    assert circuit.slope(18) == pytest.approx(step, rel=1e-6)
+    best = minimize_scalar(lambda v: -v * by_kirchhoff(p, v), bounds=(5, 22), method="bounded")
+    assert circuit.key_points().p_mp == pytest.approx(-best.fun, rel=1e-9)
+    assert circuit.scaled(series=2, parallel=3).key_points().p_mp == pytest.approx(-6 * best.fun)
+    assert kind(**p | {"photocurrent": 0}).key_points().p_mp == 0
+
+
+def test_an_idle_second_diode_leaves_the_single_diode():
+    double = pv.DoubleDiode(**ONE, saturation_current_2=0, nNsVth_2=2, resistance_series=0.2)
+    single = pv.SingleDiode(**ONE, resistance_series=0.2)
+    assert double.key_points().to_dict() == pytest.approx(single.key_points().to_dict())
+
+
+def test_newton_doubles_its_digits_and_reports_divergence():
+    steps = newton(lambda x: x * x - 2, lambda x: 2 * x, start=1)
+    np.testing.assert_allclose(steps.x[:4], [1, 3 / 2, 17 / 12, 577 / 408])
+    lost = newton(np.arctan, lambda x: 1 / (1 + x * x), start=2)
+    assert not lost.converged and np.isnan(lost.root)
+
+
+def test_bisection_halves_and_needs_a_sign_change():
+    steps = bisection(lambda x: x * x - 2, low=1, high=2)
+    assert list(steps.x[:3]) == [1.5, 1.25, 1.375]
+    assert steps.root == pytest.approx(2**0.5, abs=1e-12)
+    with pytest.raises(pv.InputError, match="one sign"):
+        bisection(np.exp, low=0, high=1)
+
+
+def test_shade_makes_a_step_and_even_light_does_not():
+    circuit = pv.SingleDiode(**ONE, resistance_series=0.3, resistance_shunt=500)
+    even = shaded_curve(circuit, light=[1, 1, 1])
+    np.testing.assert_allclose(even.current, circuit.current(even.voltage), atol=1e-4)
+    stepped = shaded_curve(circuit, light=[1, 1, 0.5])
+    levels = np.interp([3, 17], stepped.voltage, stepped.current)
+    assert levels == pytest.approx([5, 2.5], rel=0.02)
+
+
+def test_a_curve_set_is_a_sequence_of_ragged_curves():
+    curves = [pv.IVCurve(voltage=np.arange(n), current=np.full(n, n)) for n in (3, 0, 2)]
+    many = pv.CurveSet.of(curves, labels=list("abc"))
+    assert [len(curve) for curve in many] == [3, 0, 2]
+    assert list(many[[2, 0]].current) == [2, 2, 3, 3, 3]
+    assert many[-1].name == "c" and list(many[many.sizes > 0].labels) == ["a", "c"]
+
+
+def test_a_curve_says_what_it_left_out_and_escapes_its_name():
+    curve = pv.IVCurve(voltage=[0, 1, 2], current=[1, np.nan, 0], name="<b>")
+    assert len(curve) == 2 and "1 points" in curve.notes[0]
+    assert "&lt;b&gt;" in curve._repr_html_()
+    with pytest.raises(pv.InputError, match="one length"):
+        pv.IVCurve(voltage=[0, 1], current=[1])

@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Return a function that finds a file among the data sets that the project may not hold."""
+    folder = os.environ.get("PVSDM_DATA")
+    if not folder:
+        pytest.skip("PVSDM_DATA does not name the folder of outside data (see docs/data.md)")
+
+    def find(name):
+        path = Path(folder) / name
+        assert path.exists(), f"PVSDM_DATA is set, but {name} is not in it"
+        return path
+
+    return find
