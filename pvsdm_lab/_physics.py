@@ -55,3 +55,14 @@ def conditions(effective_irradiance: ArrayLike, temp_cell: ArrayLike) -> tuple[A
     )
     findings.report()
     return np.where(findings.bad, np.nan, np.maximum(g, 0)), np.where(findings.bad, np.nan, t)
+
+
+def band_gap_growth(
+    kelvin: Any, reference: Any, band_gap: Any, *, slope: Any = BAND_GAP_SLOPE, ideality: Any = 1.0
+) -> Any:
+    """Return Isat(T)/Isat(Tref) for Isat ∝ T³·exp(−Eg(T)/(n·kT)), with Eg in eV at 25 °C."""
+
+    def exponent(t: Any) -> Any:
+        return band_gap * (1 + slope * (t - T_STC - KELVIN)) / (ideality * K_OVER_Q * t)
+
+    return (kelvin / reference) ** 3 * np.exp(exponent(reference) - exponent(kelvin))

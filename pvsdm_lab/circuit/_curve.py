@@ -137,7 +137,9 @@ def padded(curves: CurveSet, rows: Index) -> tuple[Array, Array, Mask]:
     voltage = curves.voltage[points]
     if np.any(voltage[:, 1:] < voltage[:, :-1]):
         order = np.argsort(np.where(real, voltage, np.inf), axis=1, kind="stable")
-        points = np.take_along_axis(points, np.take_along_axis(order, np.minimum(columns, last), 1), 1)
+        points = np.take_along_axis(
+            points, np.take_along_axis(order, np.minimum(columns, last), 1), 1
+        )
         voltage = curves.voltage[points]
     return voltage, curves.current[points], real
 

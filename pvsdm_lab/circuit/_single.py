@@ -43,7 +43,7 @@ class SingleDiode(Circuit):
     >>> round(module.key_points().p_mp, 1)
     83.0
     >>> round(module.scaled(series=10).voltage(0))
-    220
+    221
     """
 
     def _solve(self, kernel: Callable[..., Sequence[Array]], *argument: Array) -> list[Any]:

@@ -68,7 +68,9 @@ def test_agrees_with_mpmath(case):
             v = float(share * v_oc)
             vd = bisect(lambda u, v=v: v + rs * current(u) - u, -4 * top, 2 * top)
             assert circuit.current(v) == pytest.approx(float(current(vd)), rel=1e-11, abs=0)
-            assert circuit.slope(v) == pytest.approx(float(-1 / (rs + 1 / gain(vd))), rel=1e-10, abs=0)
+            assert circuit.slope(v) == pytest.approx(
+                float(-1 / (rs + 1 / gain(vd))), rel=1e-10, abs=0
+            )
         for share in (-2, 0.2, 0.9, 1.1):
             i = float(share * i_sc)
             if share < 1 or np.isfinite(parameters["resistance_shunt"]):

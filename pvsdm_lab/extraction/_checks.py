@@ -1,0 +1,134 @@
+"""The slips that people make when they copy a datasheet."""
+
+from typing import Any
+
+import numpy as np
+
+from pvsdm_lab._errors import Findings
+
+
+def check_points(findings: Findings, v: dict[str, Any]) -> None:
+    """Check the three points."""
+    for name in ("i_sc", "v_oc", "i_mp", "v_mp"):
+        findings.impossible(
+            ~(v[name] > 0) | np.isinf(v[name]),
+            name + " = {x:g} must be a positive number.",
+            x=v[name],
+        )
+    for peak, end, unit in (("v_mp", "v_oc", "V"), ("i_mp", "i_sc", "A")):
+        pair = f"{peak} = {{peak:g}} {unit} and {end} = {{end:g}} {unit}: "
+        findings.impossible(
+            v[peak] >= v[end],
+            pair + f"{peak} must be below {end}. Are the two swapped?",
+            peak=v[peak],
+            end=v[end],
+        )
+        findings.impossible(
+            v[peak] <= v[end] / 2,
+            pair + f"in every diode model {peak} is more than half of {end}. Is one mistyped, or "
+            "in another unit?",
+            peak=v[peak],
+            end=v[end],
+        )
+
+
+def check_cells(findings: Findings, v: dict[str, Any]) -> None:
+    """Check the cell count against Voc."""
+    cells = v["cells_in_series"]
+    findings.impossible(
+        ~(cells >= 1) | (cells % 1 != 0),
+        "cells_in_series = {cells:g} must be a whole number, 1 or more.",
+        cells=cells,
+    )
+    each = v["v_oc"] / cells
+    start = "cells_in_series = {cells:g} gives {each:.2f} V a cell at open circuit, "
+    findings.implausible(
+        each < 0.4,
+        start + "where silicon has 0.6 to 0.75. A half-cut module has two strings in parallel, so "
+        "only half of its cells, {half:g}, are in series.",
+        cells=cells,
+        each=each,
+        half=cells // 2,
+    )
+    findings.implausible(
+        each > 3.2,
+        start + "more than a triple junction. Is v_oc in mV, or for a whole string?",
+        cells=cells,
+        each=each,
+    )
+
+
+# The quantity that a coefficient belongs to, its unit, and the sizes in %/K beyond which it is
+# implausible and impossible. The CEC list's extremes, 0.53 and 0.85 %/K, count as possible.
+_COEFFICIENTS = {
+    "alpha_sc": ("i_sc", "A/K", 0.2, 0.6),
+    "alpha_imp": ("i_mp", "A/K", 0.3, 0.8),
+    "beta_voc": ("v_oc", "V/K", 0.48, 1.0),
+    "beta_vmp": ("v_mp", "V/K", 0.7, 1.2),
+}
+
+
+def check_coefficients(findings: Findings, v: dict[str, Any], thin_film: Any) -> None:
+    """Check the sign and size of each temperature coefficient that is given."""
+    alpha, beta, gamma = (v.get(name, np.nan) for name in ("alpha_sc", "beta_voc", "gamma_pmp"))
+    findings.impossible(
+        (alpha < 0) & (beta > 0),
+        "alpha_sc = {alpha:g} A/K and beta_voc = {beta:g} V/K look swapped: current rises with "
+        "temperature and voltage falls.",
+        alpha=alpha,
+        beta=beta,
+    )
+    for name, unit in (("beta_voc", "V/K"), ("beta_vmp", "V/K"), ("gamma_pmp", "%/K")):
+        findings.impossible(
+            v.get(name, np.nan) >= 0,
+            f"{name} = {{x:g}} {unit} has the wrong sign: it is negative for every module. If it "
+            "is not known, leave it out.",
+            x=v.get(name),
+        )
+    for name, (rated, unit, unusual, limit) in _COEFFICIENTS.items():
+        if name in v:
+            share = 100 * v[name] / v[rated]
+            message = (
+                f"{name} = {{x:g}} {unit} is {{share:.2g}} %/K of {rated}, too much. A plain number "
+                f'is read as {unit}: if the datasheet says %/K or m{unit}, write "{{x:g}} %/K" or '
+                f'"{{x:g}} m{unit}".'
+            )
+            findings.impossible(abs(share) > limit, message, x=v[name], share=share)
+            findings.implausible(abs(share) > unusual, message, x=v[name], share=share)
+    findings.implausible(
+        (alpha < 0) & ~thin_film,
+        "alpha_sc = {x:g} A/K is negative: is the sign wrong? Only a few thin films lose current "
+        "as they warm; give technology if this is one.",
+        x=alpha,
+    )
+    findings.implausible(
+        100 * beta / v["v_oc"] > -0.1,
+        "beta_voc = {x:g} V/K is too small: is it a fraction per kelvin, or for one cell?",
+        x=beta,
+    )
+    findings.impossible(gamma < -1.5, "gamma_pmp = {x:g} %/K is too large for %/K.", x=gamma)
+    findings.implausible(
+        gamma > -0.02,
+        "gamma_pmp = {x:g} is read as %/K and is too small. If it is a fraction, give {y:g}.",
+        x=gamma,
+        y=100 * gamma,
+    )
+
+
+def check_rating(findings: Findings, v: dict[str, Any], name: str, row: Any) -> None:
+    """Check that a further row can belong to the same module."""
+    expected = v["i_sc"] * row.effective_irradiance / v["irrad_ref"]
+    findings.implausible(
+        abs(row.i_sc / expected - 1) > 0.2,
+        name + ".i_sc = {x:g} A is far from the {y:.3g} A that its irradiance implies.",
+        x=row.i_sc,
+        y=expected,
+    )
+    findings.impossible(
+        (row.v_oc >= v["v_oc"])
+        & (row.effective_irradiance < v["irrad_ref"])
+        & (row.temp_cell >= v["temp_ref"]),
+        name + ".v_oc = {x:g} V must be below v_oc = {y:g} V: Voc falls in dimmer light and heat.",
+        x=row.v_oc,
+        y=v["v_oc"],
+    )

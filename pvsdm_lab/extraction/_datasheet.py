@@ -1,0 +1,210 @@
+"""What a datasheet says about a module."""
+
+from copy import copy
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from pvsdm_lab._arrays import Values, common_shape, plain
+from pvsdm_lab._display import Row, Tabular
+from pvsdm_lab._errors import Findings, InputError
+from pvsdm_lab._physics import G_STC, T_STC, check_temperature, thermal_voltage
+from pvsdm_lab.extraction import _checks
+from pvsdm_lab.extraction._units import to_unit
+
+POINTS = {"i_sc": "A", "v_oc": "V", "i_mp": "A", "v_mp": "V"}
+COEFFICIENTS = {
+    "alpha_sc": ("A/K", "i_sc"),
+    "beta_voc": ("V/K", "v_oc"),
+    "gamma_pmp": ("%/K", ""),
+    "alpha_imp": ("A/K", "i_mp"),
+    "beta_vmp": ("V/K", "v_mp"),
+}
+ROWS = ("noct", "low_light")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Rating(Tabular):
+    """A further row of a datasheet: the three points at `effective_irradiance` (W/m²) and
+    `temp_cell` (°C). For the NOCT row these are 800 W/m² and the NOCT itself, not 20 °C."""
+
+    effective_irradiance: Values
+    temp_cell: Values
+    i_sc: Values
+    v_oc: Values
+    i_mp: Values
+    v_mp: Values
+
+    def __post_init__(self) -> None:
+        v = {name: to_unit(x, name, POINTS.get(name, "")) for name, x in vars(self).items()}
+        findings = Findings(common_shape(**v))
+        _checks.check_points(findings, v)
+        check_temperature(findings, v["temp_cell"])
+        g = v["effective_irradiance"]
+        findings.impossible(~(g > 0), "effective_irradiance = {g:g} must be positive.", g=g)
+        findings.report()
+        for name, value in v.items():
+            object.__setattr__(self, name, plain(np.where(findings.bad, np.nan, value)))
+
+    def _rows(self) -> list[Row]:
+        units = {"effective_irradiance": "W/m²", "temp_cell": "°C"} | POINTS
+        return [(name, getattr(self, name), unit) for name, unit in units.items()]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Datasheet(Tabular):
+    """The rated values of a module, or of an array of modules.
+
+    A text carries its unit as printed (``"-0.34 %/K"``, ``"2.6 mA/°C"``). An impossible value
+    raises `InputError`; in an array it only marks its own element, in `problems`.
+
+    Parameters
+    ----------
+    i_sc, v_oc, i_mp, v_mp
+        The three points, in A and V.
+    cells_in_series
+        Half of the printed cell count for a half-cut module.
+    alpha_sc, alpha_imp
+        Temperature coefficients of Isc and Imp; plain numbers are A/K.
+    beta_voc, beta_vmp
+        Temperature coefficients of Voc and Vmp; plain numbers are V/K.
+    gamma_pmp
+        Temperature coefficient of Pmp; plain numbers are %/K.
+    noct, low_light
+        Further rows, each a `Rating`.
+    name, technology
+        Free text.
+    irrad_ref, temp_ref
+        Where the three points were measured, in W/m² and °C, if not at STC.
+
+    Examples
+    --------
+    >>> sheet = Datasheet(i_sc=5.127, v_oc=22.06, i_mp=4.724, v_mp=17.58, cells_in_series=36,
+    ...                   beta_voc="-0.34 %/K")
+    >>> round(sheet.beta_voc, 4)
+    -0.075
+    """
+
+    # Typed loosely because texts are accepted; once built, each is a float or an array.
+    i_sc: Any
+    v_oc: Any
+    i_mp: Any
+    v_mp: Any
+    cells_in_series: Any
+    alpha_sc: Any = None
+    beta_voc: Any = None
+    gamma_pmp: Any = None
+    alpha_imp: Any = None
+    beta_vmp: Any = None
+    noct: Rating | None = None
+    low_light: Rating | None = None
+    name: Any = ""
+    technology: Any = ""
+    irrad_ref: Any = G_STC
+    temp_ref: Any = T_STC
+
+    def __post_init__(self) -> None:
+        units = POINTS | dict.fromkeys(("cells_in_series", "irrad_ref", "temp_ref"), "")
+        v = {name: to_unit(getattr(self, name), name, unit) for name, unit in units.items()}
+        for name, (unit, rated) in COEFFICIENTS.items():
+            if getattr(self, name) is not None:
+                v[name] = to_unit(getattr(self, name), name, unit, v.get(rated, 100.0))
+        texts = {name: np.asarray(getattr(self, name), str) for name in ("name", "technology")}
+        rows = {name: row for name in ROWS if (row := getattr(self, name)) is not None}
+        for name, row in rows.items():
+            if not isinstance(row, Rating):
+                raise InputError(f"{name} must be a Rating, not a {type(row).__name__}.")
+        findings = Findings(common_shape(**v, **texts, **{k: r.i_sc for k, r in rows.items()}))
+        technology = np.char.lower(texts["technology"])
+        thin = np.any([np.char.find(technology, key) >= 0 for key in ("thin", "cis", "cigs")], 0)
+        with np.errstate(all="ignore"):
+            _checks.check_points(findings, v)
+            _checks.check_cells(findings, v)
+            _checks.check_coefficients(findings, v, thin)
+            check_temperature(findings, v["temp_ref"], "temp_ref")
+            g = v["irrad_ref"]
+            findings.impossible(~(g > 0), "irrad_ref = {g:g} W/m² must be positive.", g=g)
+            for name, row in rows.items():
+                _checks.check_rating(findings, v, name, row)
+        findings.report()
+        for name, value in (v | texts).items():
+            object.__setattr__(self, name, plain(value.copy()))
+        if self.cells_in_series.__class__ is float:
+            object.__setattr__(self, "cells_in_series", int(self.cells_in_series))
+        object.__setattr__(self, "_problems", findings.reasons)
+
+    @property
+    def problems(self) -> Any:
+        """For each element, why it is impossible; empty where it is not."""
+        return plain(vars(self)["_problems"])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the array of datasheets; () for one."""
+        return np.shape(self.problems)
+
+    @property
+    def p_mp(self) -> Values:
+        """Imp·Vmp, in W."""
+        return self.i_mp * self.v_mp
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields that are given, by name."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in given.items() if value is not None}
+
+    def _revised(self, **changes: Any) -> Self:
+        """Return a copy with values that need no checking, so that nothing warns again."""
+        revised = copy(self)
+        vars(revised).update(changes)
+        return revised
+
+    def __getitem__(self, index: Any) -> Self:
+        def pick(value: Any) -> Any:
+            if isinstance(value, Datasheet | Rating):
+                part = copy(value)
+                vars(part).update({name: pick(item) for name, item in vars(value).items()})
+                return part
+            return plain(np.broadcast_to(value, self.shape)[index]) if np.ndim(value) else value
+
+        if not self.shape:
+            raise TypeError("A single datasheet has no elements to pick from.")
+        return pick(self)
+
+    def _rows(self) -> list[Row]:
+        rows = [("name", self.name, ""), ("technology", self.technology, "")]
+        rows += [(name, getattr(self, name), unit) for name, unit in POINTS.items()]
+        rows += [("p_mp", self.p_mp, "W"), ("cells_in_series", self.cells_in_series, "")]
+        rows += [(name, getattr(self, name), unit) for name, (unit, _) in COEFFICIENTS.items()]
+        if np.any(self.irrad_ref != G_STC) or np.any(self.temp_ref != T_STC):
+            rows += [("irrad_ref", self.irrad_ref, "W/m²"), ("temp_ref", self.temp_ref, "°C")]
+        for name in ROWS:
+            if row := getattr(self, name):
+                rows += [(f"{name}.{key}", value, unit) for key, value, unit in row._rows()]
+        return rows
+
+
+def points(sheet: Datasheet) -> list[Any]:
+    """Return Isc, Voc, Imp and Vmp as arrays of the sheet's shape, NaN where it is impossible."""
+    usable = np.asarray(sheet.problems) == ""
+    return [np.where(usable, getattr(sheet, name), np.nan) for name in POINTS]
+
+
+def unit_ideality(sheet: Datasheet) -> Any:
+    """Return Ns·kT/q in V: what nNsVth would be for n = 1."""
+    return np.asarray(sheet.cells_in_series * thermal_voltage(sheet.temp_ref))
+
+
+def given(sheet: Datasheet, name: str) -> Any:
+    """Return an optional coefficient as an array, NaN where it is not given."""
+    value = getattr(sheet, name)
+    return np.asarray(np.nan if value is None else value, dtype=float)
+
+
+def needed(sheet: Datasheet, name: str, user: str) -> Any:
+    """Return an optional coefficient as an array, or say who needs it."""
+    value = given(sheet, name)
+    if value.size and np.isnan(value).all():
+        raise InputError(f"{user} needs {name}, which this datasheet does not give.")
+    return value

@@ -1,0 +1,61 @@
+"""Numbers with units, as datasheets print them."""
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+
+from pvsdm_lab._arrays import Array, floats
+from pvsdm_lab._errors import InputError
+
+_QUANTITY = re.compile(r"([+-]?\s*(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)(.*)", re.IGNORECASE)
+_PER_KELVIN = re.compile(r"(.*?)(?:/|per)(?:k|[°o]?c|°k?|deg(?:rees?)?\.?[ck]?|kelvin)")
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "k": 1e3}
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("˚⁰", "°"))
+
+
+def split_quantity(text: str, field: str) -> tuple[float, str]:
+    """Return the number in `text`, and its unit in lower case without spaces."""
+    tidy = unicodedata.normalize("NFKC", text.translate(_DASHES)).strip()
+    if not (match := _QUANTITY.fullmatch(tidy)):
+        raise InputError(f"{field} = {text!r} does not start with a number.")
+    number, unit = ("".join(part.split()) for part in match.groups())
+    return float(number.replace(",", ".")), unit.lower().strip("()[]")
+
+
+def _convert(text: str, field: str, unit: str) -> tuple[float, bool]:
+    """Return the value in `unit`, or else as a fraction per kelvin, and whether it is that."""
+    number, given = split_quantity(text, field)
+    base, _, per = unit.lower().partition("/")
+    if not given:
+        return number, False
+    if per:
+        given = match[1] if (match := _PER_KELVIN.fullmatch(given)) else "?"
+        if scale := {"%": 1e-2, "ppm": 1e-6, "1": 1.0, "": 1.0}.get(given):
+            return number * scale, True
+    if base and base != "%" and given.endswith(base) and given[:-1] in _PREFIXES:
+        return number * _PREFIXES[given[:-1]], False
+    wanted = f"{unit}, m{unit}" if base not in ("", "%") else unit or "none"
+    raise InputError(
+        f"{field} = {text!r} has a unit that does not fit. Use: {wanted}"
+        + (" or %/K." if per and base != "%" else ".")
+        + (" Are α (current) and β (voltage) swapped?" if per and given[-1:] in ("a", "v") else "")
+    )
+
+
+def to_unit(value: Any, field: str, unit: str, rated: Any = None) -> Array:
+    """Return numbers or texts as numbers in `unit`; a share per kelvin is taken of `rated`."""
+    try:
+        return floats(value, field)
+    except InputError:
+        if value is None:
+            raise
+    items = np.asarray(value, dtype=object)
+    numbers, relative = np.empty(items.shape), np.zeros(items.shape, dtype=bool)
+    for index, item in np.ndenumerate(items):
+        if isinstance(item, str):
+            numbers[index], relative[index] = _convert(item, field, unit)
+        else:
+            numbers[index] = np.nan if item is None else floats(item, field)
+    return np.where(relative, numbers * rated, numbers) if relative.any() else numbers

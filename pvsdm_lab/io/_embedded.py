@@ -1,0 +1,218 @@
+"""The data that comes with the package, and with pvlib."""
+
+import warnings
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvsdm_lab._display import Row, Tabular
+from pvsdm_lab._errors import InputError, InputWarning
+from pvsdm_lab._paths import DATA
+from pvsdm_lab.circuit import CurveSet, IVCurve
+from pvsdm_lab.extraction import Datasheet, Rating
+from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS
+
+_CEC_COLUMNS = {
+    "Name": "name",
+    "Technology": "technology",
+    "N_s": "cells_in_series",
+    "I_sc_ref": "i_sc",
+    "V_oc_ref": "v_oc",
+    "I_mp_ref": "i_mp",
+    "V_mp_ref": "v_mp",
+    "alpha_sc": "alpha_sc",
+    "beta_oc": "beta_voc",
+    "gamma_r": "gamma_pmp",
+}
+SANDIA_MODULE = "Mitsubishi PV-UE125MF5N"
+
+
+@cache
+def _table(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / name)
+
+
+@cache
+def _cec_table() -> pd.DataFrame:
+    path = max(p for p in (files("pvlib") / "data").iterdir() if "cec-modules" in p.name)  # type: ignore[type-var]
+    table = pd.read_csv(str(path), skiprows=[1, 2], usecols=list(_CEC_COLUMNS))
+    return table.rename(columns=_CEC_COLUMNS)[list(_CEC_COLUMNS.values())]
+
+
+def _key(name: str) -> str:
+    """A name without case and punctuation, so that pvlib's spelling of it matches too."""
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+@cache
+def _cec_keys() -> pd.Series:
+    return _cec_table()["name"].map(_key)
+
+
+def _sheet(row: Any, **more: Any) -> Datasheet:
+    wanted = ("name", "technology", "cells_in_series", *POINTS, *COEFFICIENTS)
+    return Datasheet(**{k: row[k] for k in wanted if k in row and pd.notna(row[k])} | more)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Measurements(Tabular):
+    """Measured `curves`, a `table` with a row for each, and the module's `sheet`."""
+
+    table: pd.DataFrame
+    curves: CurveSet
+    sheet: Datasheet
+
+    def _rows(self) -> list[Row]:
+        return [
+            ("module", self.sheet.name, ""),
+            ("curves", len(self.curves), ""),
+            ("effective_irradiance", self.table.effective_irradiance, "W/m²"),
+            ("temp_cell", self.table.temp_cell, "°C"),
+        ]
+
+
+def modules() -> pd.DataFrame:
+    """List the modules that `module` knows beside the CEC list, with their sources."""
+    nrel = _table("nrel_modules.csv").assign(source="NREL's matrices (Marion et al. 2014)")
+    sandia = {"name": SANDIA_MODULE, "technology": "multi-Si", "source": "Sandia's curves"}
+    table = pd.concat([_table("paper_modules.csv"), pd.DataFrame([sandia]), nrel])
+    return table.set_index("name")[["technology", "design", "source"]].fillna("")
+
+
+def _sandia_sheet() -> Datasheet:
+    """The module has no rating: regress its curves above 800 W/m² to STC."""
+    table = _table("sandia_conditions.csv").query("effective_irradiance > 800")
+    suns, warming = table.effective_irradiance / 1000, table.temp_cell - 25
+    terms = np.c_[np.ones(len(table)), warming, np.log(suns)]
+    values = np.c_[table.i_sc / suns, table.v_oc, table.i_mp / suns, table.v_mp]
+    (i_sc, v_oc, i_mp, v_mp), (_, _, alpha_imp, beta_vmp), _ = np.linalg.lstsq(terms, values)[0]
+    return Datasheet(
+        name=SANDIA_MODULE,
+        technology="multi-Si",
+        cells_in_series=36,
+        i_sc=round(i_sc, 3),
+        v_oc=round(v_oc, 2),
+        i_mp=round(i_mp, 3),
+        v_mp=round(v_mp, 2),
+        alpha_sc=0.0054,  # these two are Sandia's own
+        beta_voc=-0.0774,
+        alpha_imp=round(alpha_imp, 5),
+        beta_vmp=round(beta_vmp, 4),
+        gamma_pmp=round(100 * (alpha_imp / i_mp + beta_vmp / v_mp), 3),
+    )
+
+
+def _nrel_sheet(row: pd.Series, low_light: bool) -> Datasheet:
+    rows = matrix(row["name"]).drop(columns="p_mp").query("temp_cell == 25")
+    stc, dim = (rows[rows.effective_irradiance == g].iloc[0] for g in (1000, 200))
+    return _sheet(
+        {**row, **stc},
+        **{name: f"{row[name]} %/K" for name in COEFFICIENTS},
+        low_light=Rating(**dim) if low_light else None,
+    )
+
+
+def module(name: str, *, low_light: bool = False) -> Datasheet:
+    """Return the datasheet of a module in `modules` or in the CEC list.
+
+    One of NREL's is the STC row of its matrix with its temperature coefficients, and with the
+    row at 200 W/m² if `low_light` is true.
+
+    >>> module("KC200GT").v_oc
+    32.9
+    """
+    key = _key(str(name))
+    if key == _key(SANDIA_MODULE):
+        return _sandia_sheet()
+    for _, row in _table("nrel_modules.csv").iterrows():
+        if _key(row["name"]) == key:
+            return _nrel_sheet(row, low_light)
+    for _, row in _table("paper_modules.csv").iterrows():
+        if _key(row["name"]) == key:
+            ratings = _table("paper_ratings.csv").set_index("row")
+            own = ratings[ratings["name"] == row["name"]].drop(columns="name")
+            return _sheet(row, **{str(kind): Rating(**values) for kind, values in own.iterrows()})
+    for found in (_cec_table()["name"] == name, _cec_keys() == key):
+        if found.any():
+            return _sheet(_cec_table()[found].iloc[0])
+    near = [*get_close_matches(str(name), list(modules().index)), *search_cec(str(name)).index[:3]]
+    hint = (
+        f"Did you mean {', '.join(map(repr, near))}?" if near else "See modules() and search_cec()."
+    )
+    raise InputError(f"No module is called {name!r}. {hint}")
+
+
+def cec() -> Datasheet:
+    """Return the whole CEC list that pvlib ships, as one array of datasheets."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # its slips are not the caller's
+        return Datasheet(**{name: column.to_numpy() for name, column in _cec_table().items()})
+
+
+def search_cec(text: str) -> pd.DataFrame:
+    """Return the CEC modules whose names hold every word of `text`, whatever its case.
+
+    >>> list(search_cec("kyocera kc200gt").index)
+    ['Kyocera Solar KC200GT']
+    """
+    found = np.ones(len(_cec_table()), dtype=bool)
+    for word in text.split():
+        found &= _cec_keys().str.contains(_key(word), regex=False).to_numpy()
+    return _cec_table()[found].set_index("name")
+
+
+def matrix(name: str | None = None) -> pd.DataFrame:
+    """Return NREL's 18 measured conditions for one module, or those of all 20."""
+    table = _table("nrel_matrices.csv")
+    if name is None:
+        return table.copy()
+    if not (table["name"] == name).any():
+        raise InputError(
+            f"NREL has no matrix {name!r}. Choose from: {', '.join(table['name'].unique())}."
+        )
+    return table[table["name"] == name].drop(columns="name").reset_index(drop=True)
+
+
+def sandia() -> Measurements:
+    """Return Sandia's 3,585 outdoor curves of one module, in the order of its file.
+
+    Their irradiance was computed from Isc, so it cannot validate an estimate of irradiance.
+    """
+    table, points = (
+        _table("sandia_conditions.csv").set_index("curve"),
+        _table("sandia_points.csv.gz"),
+    )
+    curves = CurveSet(
+        voltage=points.voltage.to_numpy(copy=True),
+        current=points.current.to_numpy(copy=True),
+        offsets=np.searchsorted(points.curve, np.arange(len(table) + 1)),
+        labels=table.index,
+    )
+    return Measurements(table.assign(p_mp=table.i_mp * table.v_mp), curves, _sandia_sheet())
+
+
+def rtc_france() -> IVCurve:
+    """Return the curve of the RTC France cell at 33 °C (Easwarakhanthan et al. 1986)."""
+    return IVCurve(**_table("rtc_france.csv").copy(), name="RTC France")
+
+
+def anani() -> pd.DataFrame:
+    """Return Isc and Voc of three modules, as Anani and Ibrahim (2020) list them as measured."""
+    return _table("anani_measured.csv").copy()
+
+
+def typical_year() -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return pvlib's typical year of hourly weather at Greensboro, North Carolina, and its site.
+
+    Each row is stamped with the middle of its hour.
+    """
+    from pvlib.iotools import read_tmy3
+
+    weather, site = read_tmy3(str(files("pvlib") / "data" / "723170TYA.CSV"), coerce_year=1990)
+    weather = weather[["ghi", "dni", "dhi", "temp_air", "wind_speed"]].astype(float)
+    return weather.set_axis(weather.index - pd.Timedelta(minutes=30)), site

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+import pvsdm_lab as pv
+
+SHEET = {"i_sc": 5.127, "v_oc": 22.06, "i_mp": 4.724, "v_mp": 17.58, "cells_in_series": 36}
+LARGE = {"i_sc": 13.847, "v_oc": 49.5, "i_mp": 12.965, "v_mp": 41.65, "cells_in_series": 72}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["-0.34 %/K", "−0.34 %/°C", "–0,34%/℃", "- 0.34 % / ºC", "-75.004 mV/K", "-0.075004 V/degC"]
+    + ["-0.0034 1/K", "-3400 ppm/K", "-0.34 % per °C", "-0.075004", -0.075004],
+)
+def test_a_coefficient_reads_the_same_in_any_unit(text):
+    assert pv.Datasheet(**SHEET, beta_voc=text).beta_voc == pytest.approx(-0.075004)
+
+
+def test_texts_and_numbers_mix_in_an_array():
+    sheet = pv.Datasheet(
+        **SHEET, alpha_sc=["0.05 %/K", "2 mA/K", 0.001, None], gamma_pmp="-0.4 %/K"
+    )
+    np.testing.assert_allclose(sheet.alpha_sc, [0.0025635, 0.002, 0.001, np.nan])
+    assert sheet.gamma_pmp == pytest.approx(-0.4) and sheet[1].alpha_sc == 0.002
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"v_mp": 22.06}, "v_mp = 22.06 V.*swapped"),
+        ({"i_mp": 5.2}, "i_mp = 5.2 A.*swapped"),
+        ({"i_mp": 0.4724}, "more than half"),
+        ({"i_sc": -5.127}, "i_sc = -5.127"),
+        ({"v_oc": np.nan}, "v_oc = nan"),
+        ({"v_oc": "many"}, "v_oc = 'many'"),
+        ({"v_oc": "22 A"}, "unit that does not fit"),
+        ({"alpha_sc": 0.05}, '"0.05 %/K"'),
+        ({"alpha_sc": 2.6}, '"2.6 mA/K"'),
+        ({"beta_voc": -0.34}, '"-0.34 %/K"'),
+        ({"alpha_sc": -0.075, "beta_voc": 0.0026}, "swapped"),
+        ({"alpha_sc": "-75 mV/K"}, "swapped"),
+        ({"beta_voc": 0.075}, "wrong sign"),
+        ({"gamma_pmp": 0.42}, "wrong sign"),
+        ({"cells_in_series": 36.5}, "whole number"),
+        ({"temp_ref": 298.15}, "kelvin"),
+        ({"noct": 45}, "must be a Rating"),
+    ],
+)
+def test_impossible_values_are_named(change, message):
+    with pytest.raises(pv.InputError, match=message):
+        pv.Datasheet(**SHEET | change)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"cells_in_series": 144}, "half-cut.*72"),
+        ({"alpha_sc": 0.04}, "%/K"),
+        ({"beta_voc": -0.25}, "%/K"),
+        ({"alpha_sc": -0.005}, "sign"),
+        ({"beta_voc": -0.0028}, "fraction"),
+        ({"gamma_pmp": -0.0035}, "-0.35"),
+    ],
+)
+def test_implausible_values_warn_once_at_the_callers_line(change, message):
+    with pytest.warns(pv.InputWarning, match=message) as caught:
+        pv.extract(pv.Datasheet(**LARGE | change))
+    assert len(caught) == 1 and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("method", pv.extraction.survey(pv.datasets.module("Semeraro")).index)
+def test_one_bad_element_stops_no_other(method):
+    extra = {"alpha_sc": 0.0026, "beta_voc": -0.075}
+    with pytest.warns(pv.InputWarning, match="2 of 3"):
+        sheet = pv.Datasheet(**SHEET | {"v_mp": [17.58, 30, np.nan]}, **extra)
+    fit, alone = pv.extract(sheet, method), pv.extract(pv.Datasheet(**SHEET, **extra), method)
+    assert list(fit.ok) == [alone.ok, False, False] and "swapped" in fit.reason[1]
+    np.testing.assert_allclose(fit[0].ideality, alone.ideality)
+
+
+def test_a_name_stays_text_in_html():
+    html = pv.extract(pv.Datasheet(**SHEET, name="<i>$x$</i>"))._repr_html_()
+    assert "<i>" not in html and "$x$" not in html and "Ω" in html
