@@ -154,3 +154,9 @@ def batches(curves: CurveSet, points: int = 400_000) -> Iterator[Index]:
         count = max(int(np.searchsorted(load, points, side="right")), 1)
         yield order[start : start + count]
         start += count
+
+
+def is_dark(voltage: Array, current: Array) -> Mask:
+    """Say of each curve, along the last axis, whether it draws power but generates none."""
+    power = np.where(voltage > 0, voltage * current, 0)
+    return power.max(axis=-1) < 1e-3 * -power.min(axis=-1)

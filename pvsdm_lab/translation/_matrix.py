@@ -100,7 +100,8 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
 
     `matrix` has the columns effective_irradiance, temp_cell, i_sc, v_oc, i_mp and v_mp; `sheet`
     gives the cell count and the start. Relative errors of the four values and of Pmp count
-    alike. The result goes into `translate` like any other fit.
+    alike, and those beyond 1 % count less, since thin films drift between measurements. The
+    result goes into `translate` like any other fit.
 
     >>> import pvsdm_lab as pv
     >>> fit = fit_matrix(pv.datasets.matrix("xSi12922"), pv.datasets.module("xSi12922"))
@@ -120,7 +121,8 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
         circuit = translate(unknowns.model(x, *labels), **table[CONDITIONS])
         return (np.array([*circuit.key_points().to_dict().values()]) / measured - 1).ravel()
 
-    found = least_squares(errors, unknowns.start, bounds=(unknowns.lower, unknowns.upper))
+    bounds = (unknowns.lower, unknowns.upper)
+    found = least_squares(errors, unknowns.start, bounds=bounds, loss="soft_l1", f_scale=0.01)
     return unknowns.finished(
         found.x, *labels, rms_error=100 * float(np.sqrt(np.mean(found.fun**2)))
     )

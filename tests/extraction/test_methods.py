@@ -59,7 +59,7 @@ def test_auto_says_what_chose_its_member():
     + [(5.127, 7.79e-7, 1.52, 0.19, 3023), (5.127, 7.01e-7, 1.51, 0.19, 2129)],
 )
 def test_semeraro_table_6_3(row):
-    rounded = 1.38e-23 / 1.602e-19 * 298.15 / pv.thermal_voltage(25)  # the table fits these k and q
+    rounded = 1.38 / 1.380649  # the table fits a rounded Boltzmann constant
     found = five(pv.extract(THESIS, "ideality", ideality=row[2] * rounded))
     assert found[0] == pytest.approx(row[0], abs=6e-4) and found[3] == pytest.approx(
         row[3], abs=6e-3

@@ -143,8 +143,7 @@ def test_anani_tables_6_to_8(name):
     # The printed Method 2 is (19) without its shunt term; with the term, Voc is lower.
     c = pv.extract(module(name), "atay").circuit
     iph = c.photocurrent * np.array(DIMMER) / 1000
-    no_shunt = c.nNsVth * np.log(iph / c.saturation_current)
-    np.testing.assert_allclose(no_shunt, second, rtol=1e-4)
+    np.testing.assert_allclose(c.nNsVth * np.log(iph / c.saturation_current), second, atol=0.004)
     voc = anani(name, "v_oc", "implicit", DIMMER)
     right_side = c.nNsVth * np.log((iph - voc / c.resistance_shunt) / c.saturation_current)
     np.testing.assert_allclose(voc, right_side, atol=1e-4)

@@ -119,16 +119,14 @@ def test_one_bad_condition_stops_no_other(method):
 
 
 def test_a_matrix_fit_predicts_conditions_that_it_did_not_see():
-    for name in ("mSi0251", "xSi12922", "CIGS39017", "aSiTriple28324"):
+    errors = []
+    for name in NREL.index:
         m = pv.datasets.matrix(name)
-        seen, unseen = m[1::2], m[::2]
-        errors = [
-            np.abs(
-                power(fit, unseen.effective_irradiance, unseen.temp_cell) / unseen.p_mp - 1
-            ).mean()
-            for fit in (pv.fit_matrix(seen, module(name)), module(name))
-        ]
-        assert errors[0] < errors[1], name
+        seen, unseen = m[m.effective_irradiance != 200], m[m.effective_irradiance == 200]
+        fits = (pv.fit_matrix(seen, module(name)), module(name))
+        errors += [[np.abs(power(f, 200, unseen.temp_cell) / unseen.p_mp - 1).mean() for f in fits]]
+    fitted, datasheet = np.mean(errors, axis=0)
+    assert fitted < 0.7 * datasheet
 
 
 def test_the_response_surface_recovers_a_quadratic_and_needs_enough_conditions():

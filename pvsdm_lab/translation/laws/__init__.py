@@ -41,6 +41,7 @@ LAWS: dict[str, dict[str, Callable[..., Any]]] = {
     },
     "saturation_current": {
         "desoto": _currents.isat_desoto,
+        "lappalainen": _currents.isat_lappalainen,
         "band_gap": _currents.isat_band_gap,
         "band_gap_no_n": _currents.isat_band_gap_no_n,
         "band_gap_varying": _currents.isat_band_gap_varying,

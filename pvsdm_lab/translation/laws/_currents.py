@@ -11,6 +11,7 @@ from pvsdm_lab.translation._state import State
 
 # Semeraro 2020, Table 2.7, by words in a technology's name; all others have 1.12 eV.
 _BAND_GAPS = {"multi": 1.14, "poly": 1.14, "a-si": 1.6, "amorphous": 1.6, "hit": 1.12}
+LAPPALAINEN_SLOPE = -0.000277  # 1/K
 
 
 def band_gap_of(sheet: Datasheet) -> Array:
@@ -67,6 +68,11 @@ def iph_both_ends(s: State) -> Array:
 def isat_desoto(s: State, *, band_gap: Any = BAND_GAP, slope: Any = BAND_GAP_SLOPE) -> Array:
     """T³·exp(−Eg(T)/kT), with Eg in eV and its relative `slope` in 1/K (De Soto et al. 2006)."""
     return s.ref.saturation_current * band_gap_growth(s.kelvin, s.kelvin_ref, band_gap, slope=slope)
+
+
+def isat_lappalainen(s: State) -> Array:
+    """De Soto's law with the slope that Lappalainen et al. (2020) print in their (6)."""
+    return isat_desoto(s, slope=LAPPALAINEN_SLOPE)
 
 
 def isat_band_gap(s: State, *, band_gap: Any = 1.12, slope: Any = 0.0) -> Array:
