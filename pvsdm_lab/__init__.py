@@ -7,3 +7,4 @@ from pvsdm_lab.extraction import Datasheet, Extraction, Rating, extract, family
 from pvsdm_lab.translation import Recipe, fit_matrix, translate
 from pvsdm_lab.io import datasets
 from pvsdm_lab.fitting import fit_curve
+from pvsdm_lab.fitting import sense, calibrate

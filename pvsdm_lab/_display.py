@@ -51,3 +51,10 @@ class Tabular:
 def as_html(text: object) -> str:
     """Escape text for HTML, and keep Jupyter from typesetting a pair of dollar signs."""
     return escape(str(text)).replace("$", "<span>$</span>")
+
+
+def progress_bar(total: int | None, unit: str, shown: bool) -> Any:
+    """Return a tqdm bar on standard error, which works alike in a terminal and a notebook."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit=unit, disable=not shown)

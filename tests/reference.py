@@ -47,3 +47,44 @@ def scipy_rmse(curve):
     start = [i.max(), np.log(i.max()) - 18, 0.05 * v.max() / i.max(), 0.01 * i.max() / v.max(), a]
     bounds = ([0, -60, 0, 1e-9, a / 5], [np.inf, 0, np.inf, np.inf, 5 * a])
     return np.sqrt(np.mean(least_squares(errors, start, bounds=bounds, x_scale="jac").fun ** 2))
+
+
+def sandia_set():
+    """Return Sandia's curves, their irradiance and temperature, and the datasheet."""
+    data = pv.datasets.sandia()
+    table = data.table
+    return (
+        data.curves,
+        table.effective_irradiance.to_numpy(),
+        table.temp_cell.to_numpy(),
+        data.sheet,
+    )
+
+
+def halves(curves, irradiance):
+    """Return 20 evenly spread bright curves of the first half, and all of the second."""
+    bright = np.flatnonzero((irradiance > 400) & (curves.sizes > 20))
+    first = bright[bright < len(curves) // 2]
+    return first[np.linspace(0, len(first) - 1, 20).astype(int)], bright[len(first) :]
+
+
+def scipy_sense(curve, fit, start, bounds):
+    """Lappalainen's method, plainly: SciPy's trust region on pvlib's laws and current."""
+    iph, isat, _, _, a = fit.circuit.to_dict().values()
+
+    def errors(x):
+        five = pvlib.pvsystem.calcparams_desoto(
+            x[0], x[1], fit.sheet.alpha_sc, a, iph, isat, 1, 1, dEgdT=-0.000277
+        )
+        return (
+            pvlib.pvsystem.i_from_v(curve.voltage, *five[:2], x[2], x[3], five[4]) - curve.current
+        )
+
+    return least_squares(
+        errors,
+        start,
+        bounds=np.transpose(list(bounds.values())),
+        x_scale="jac",
+        ftol=1e-10,
+        xtol=1e-10,
+    ).x

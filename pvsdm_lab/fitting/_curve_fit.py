@@ -77,7 +77,9 @@ class CurveFit(Tabular):
             if name.startswith("saturation"):
                 return plain(value * np.exp(-half / value)), plain(value * np.exp(half / value))
             if name.startswith(("resistance_shunt", "nNsVth", "ideality")):
-                low = np.where(np.isinf(value) & (half > 0), 0, value / (1 + np.nan_to_num(half / value)))
+                low = np.where(
+                    np.isinf(value) & (half > 0), 0, value / (1 + np.nan_to_num(half / value))
+                )
                 return plain(low), plain(value / np.fmax(1 - half / value, 0))
         return plain(np.maximum(value - half, 0)), plain(value + half)
 
@@ -88,7 +90,10 @@ class CurveFit(Tabular):
                 value = f"{value:.5g} ± {self.standard_errors[name]:.2g}"  # type: ignore[assignment]
             rows.append((name, value, unit_of(name)))
         if not self.circuit.shape:
-            rows += [("undetermined", ", ".join(self.undetermined), ""), ("reason", self.reason, "")]
+            rows += [
+                ("undetermined", ", ".join(self.undetermined), ""),
+                ("reason", self.reason, ""),
+            ]
         return rows
 
 
@@ -98,7 +103,8 @@ def _refusals(model: CurveModel, free: Array, dark_allowed: Any) -> Any:
     distinct = 1 + np.count_nonzero(np.diff(v, axis=1), axis=1)
     centred = (v - np.mean(v, axis=1, keepdims=True)) * (i - np.mean(i, axis=1, keepdims=True))
     reasons = {
-        "The curve has too few distinct voltages for the parameters to be fitted.": distinct <= free,
+        "The curve has too few distinct voltages for the parameters to be fitted.": distinct
+        <= free,
         "The current does not fall with voltage. Generated current must be positive here: change "
         "its sign, or let read_curve do so.": centred.sum(axis=1) >= 0,
         "This is a dark curve: it generates no power. To fit it, pass "
@@ -155,7 +161,9 @@ def fit_curve(
         raise InputError(f"diodes = {diodes!r} must be 1, 2 or 3.")
     implicit, curves = choose(_IMPLICIT, objective, "objective"), CurveSet.of(curve)
     count, names = len(curves), _parameters.names(diodes)
-    cells = _parameters.per_curve(np.nan if cells_in_series is None else cells_in_series, "cells_in_series", count)
+    cells = _parameters.per_curve(
+        np.nan if cells_in_series is None else cells_in_series, "cells_in_series", count
+    )
     temperature, findings = _parameters.per_curve(temp_cell, "temp_cell", count), Findings((count,))
     check_temperature(findings, temperature)
     findings.impossible(cells < 1, "cells_in_series = {x:g} must be 1 or more.", x=cells)
@@ -172,10 +180,14 @@ def fit_curve(
             reason[batch] = np.where(reason[batch] == "", refusal, reason[batch])
             usable = np.flatnonzero(reason[batch] == "")
             rows, model = batch[usable], model.take(usable)
-            lower[rows], upper[rows] = _parameters.with_defaults(low[rows], high[rows], *model.scales())
+            lower[rows], upper[rows] = _parameters.with_defaults(
+                low[rows], high[rows], *model.scales()
+            )
             if rows.size:
                 found = optimum(model, lower[rows], upper[rows])
-                x[rows], normal[rows] = _by_ideality(found.x, found.normal, lower[rows], upper[rows])
+                x[rows], normal[rows] = _by_ideality(
+                    found.x, found.normal, lower[rows], upper[rows]
+                )
                 cost[rows] = found.cost
                 reason[rows[~found.converged]] = "The fit did not converge."
         one = isinstance(curve, IVCurve)
@@ -185,7 +197,9 @@ def fit_curve(
         covariance = inverse(normal, free) * (cost / freedom)[:, None, None]
         pressed = free & ((x <= lower) | (x >= upper))
         fit = _describe(curves, names, x, covariance, pressed, freedom, unit, objective)
-    fit = replace(fit, rmse=np.sqrt(cost / np.maximum(curves.sizes, 1)), ok=reason == "", reason=reason)
+    fit = replace(
+        fit, rmse=np.sqrt(cost / np.maximum(curves.sizes, 1)), ok=reason == "", reason=reason
+    )
     return _only(fit, names) if one else fit
 
 
@@ -200,7 +214,9 @@ def _describe(
     objective: str,
 ) -> CurveFit:
     """Turn the fit's coordinates and their covariance into what users read."""
-    values = {name: _parameters.parameter(name, column) for name, column in zip(names, x.T, strict=True)}
+    values = {
+        name: _parameters.parameter(name, column) for name, column in zip(names, x.T, strict=True)
+    }
     circuit = _CIRCUITS[(len(names) - 3) // 2](**values)
     spread = np.sqrt(np.abs(np.einsum("bii->bi", covariance)))
     logarithmic = np.array([name.startswith("saturation") for name in names])
@@ -213,7 +229,12 @@ def _describe(
     for name in names[4::2] if np.isfinite(unit).any() else ():
         ideality = name.replace("nNsVth", "ideality")
         values[ideality], errors[ideality] = values[name] / unit, errors[name] / unit
-    points = CurveModel(curves.voltage[:, None], curves.current[:, None], np.ones((curves.voltage.size, 1), bool), _IMPLICIT[objective])
+    points = CurveModel(
+        curves.voltage[:, None],
+        curves.current[:, None],
+        np.ones((curves.voltage.size, 1), bool),
+        _IMPLICIT[objective],
+    )
     owner = np.repeat(np.arange(len(curves)), curves.sizes)
     parts = np.array_split(np.arange(owner.size), 1 + owner.size // 20_000)
     residuals = np.concatenate([points(x[owner[part]], part)[:, -1, 0] for part in parts])
@@ -225,7 +246,9 @@ def _describe(
         standard_errors=errors,
         correlation=np.clip(covariance / (signed[:, :, None] * signed[:, None, :]), -1, 1),
         residuals=np.split(residuals, curves.offsets[1:-1]) if len(curves) else [],
-        undetermined=[tuple(name for name, bad in zip(names, row, strict=True) if bad) for row in vague],
+        undetermined=[
+            tuple(name for name, bad in zip(names, row, strict=True) if bad) for row in vague
+        ],
         ok=True,
         reason="",
         _freedom=freedom,

@@ -47,7 +47,9 @@ class CurveModel:
             return self
         sizes, k = self.real.sum(axis=1, keepdims=True), np.arange(points)
         picks = np.where(sizes > points, k * (sizes - 1) // (points - 1), k)
-        arrays: Any = (np.take_along_axis(x, picks, 1) for x in (self.voltage, self.current, self.real))
+        arrays: Any = (
+            np.take_along_axis(x, picks, 1) for x in (self.voltage, self.current, self.real)
+        )
         return CurveModel(next(arrays), next(arrays), next(arrays), self.implicit)
 
     def __call__(self, x: Array, rows: Index) -> Array:

@@ -5,7 +5,7 @@ their positions in the batch. It returns an array (problems, P + 1, points): the
 the residuals by each parameter, and last the residuals themselves. Padding points are zero.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,15 +24,20 @@ class Solution(NamedTuple):
     converged: Mask
 
 
+def _in_blocks(model: Model, x: Array, rows: Index, width: int) -> Iterator[Array]:
+    """Evaluate a few problems at a time, so that they stay in the processor's cache."""
+    count = max(2 * BLOCK // width, 1)
+    return (model(x[k : k + count], rows[k : k + count]) for k in range(0, len(x), count))
+
+
 def gram(model: Model, x: Array, rows: Index, width: int) -> Array:
-    """Return [J r]ᵀ[J r] for each problem, taking a few at a time so that they stay in cache."""
-    result = np.empty((len(x), x.shape[1] + 1, x.shape[1] + 1))
-    count = max(BLOCK // width, 1)
-    for start in range(0, len(x), count):
-        part = slice(start, start + count)
-        stacked = model(x[part], rows[part])
-        np.matmul(stacked, stacked.transpose(0, 2, 1), out=result[part])
-    return result
+    """Return [J r]ᵀ[J r] for each problem."""
+    return np.concatenate([b @ b.transpose(0, 2, 1) for b in _in_blocks(model, x, rows, width)])
+
+
+def residuals(model: Model, x: Array, rows: Index, width: int) -> Array:
+    """Return the residuals of each problem."""
+    return np.concatenate([block[:, -1].copy() for block in _in_blocks(model, x, rows, width)])
 
 
 def inverse(normal: Array, free: Any, damping: Any = 1e-14) -> Array:

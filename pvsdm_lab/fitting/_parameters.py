@@ -57,7 +57,9 @@ def user_limits(
     """
     order = names(diodes)
     lower, upper = np.full((2, unit.size, len(order)), np.nan)
-    requests = [(name, bounds[name], True) for name in sorted(bounds, key=lambda k: k[-1].isdigit())]
+    requests = [
+        (name, bounds[name], True) for name in sorted(bounds, key=lambda k: k[-1].isdigit())
+    ]
     for name, pair, every in [*requests, *((k, (v, v), False) for k, v in fixed.items())]:
         target = name.replace("ideality", "nNsVth")
         if target not in order:
@@ -68,7 +70,10 @@ def user_limits(
         low, high = bound_pair(pair, name, unit.size)
         if np.any(high < 0) or (np.any(high == 0) and target.startswith(("nNs", "resistance_sh"))):
             raise InputError(f"{name} = {np.min(high):g} is not physical.")
-        ends = [coordinate(target, np.maximum(e, 0) * (1 if target == name else unit)) for e in (low, high)]
+        ends = [
+            coordinate(target, np.maximum(e, 0) * (1 if target == name else unit))
+            for e in (low, high)
+        ]
         for k, other in enumerate(order):
             if other == target or (every and other.rstrip("_23") == target):
                 lower[:, k], upper[:, k] = np.minimum(*ends), np.maximum(*ends)

@@ -79,7 +79,12 @@ RECIPES: dict[str, Recipe] = {
         Recipe(name="auto", **_all("auto", *PARAMETERS[:4])),
         Recipe(name="desoto", extraction="desoto"),
         Recipe(name="pvsyst_shunt", resistance_shunt="pvsyst", extraction="desoto"),
-        Recipe(name="lappalainen", saturation_current="lappalainen", resistance_shunt="constant", extraction="accarino"),
+        Recipe(
+            name="lappalainen",
+            saturation_current="lappalainen",
+            resistance_shunt="constant",
+            extraction="accarino",
+        ),
         Recipe(name="cpm", saturation_current="band_gap", **_CONSTANT),
         Recipe(
             name="apm",

@@ -28,12 +28,18 @@ def test_reaches_the_known_optima_of_rtc_france(options, best):
     assert fit.ok and fit.rmse == pytest.approx(best, abs=1e-10)
     assert np.sqrt(np.mean(fit.residuals**2)) == pytest.approx(fit.rmse)
     if "objective" not in options:
-        np.testing.assert_allclose(fit.circuit.current(RTC.voltage) - RTC.current, fit.residuals, atol=1e-12)
+        np.testing.assert_allclose(
+            fit.circuit.current(RTC.voltage) - RTC.current, fit.residuals, atol=1e-12
+        )
 
 
-@pytest.mark.parametrize(("objective", "best"), [("implicit", 2.425075e-3), ("current", 2.052961e-3)])
+@pytest.mark.parametrize(
+    ("objective", "best"), [("implicit", 2.425075e-3), ("current", 2.052961e-3)]
+)
 def test_reaches_the_known_optima_of_pwp201(outside, objective, best):
-    v, i = np.loadtxt(outside("classic/Photowatt25.csv"), delimiter=",", skiprows=1, encoding="utf-8").T
+    v, i = np.loadtxt(
+        outside("classic/Photowatt25.csv"), delimiter=",", skiprows=1, encoding="utf-8"
+    ).T
     fit = pv.fit_curve(pv.IVCurve(voltage=v, current=i), objective=objective)
     assert fit.rmse == pytest.approx(best, abs=1e-9)
 
@@ -61,7 +67,9 @@ def test_fits_all_of_sandias_curves_and_no_worse_than_scipy():
     assert (fit.rmse[::40] <= 1.001 * np.array([scipy_rmse(curve) for curve in curves[::40]])).all()
 
 
-@given(st.floats(-4, 2), st.floats(-0.5, 3.2), st.floats(9, 35), st.floats(0, 0.25), st.floats(0, 0.3))
+@given(
+    st.floats(-4, 2), st.floats(-0.5, 3.2), st.floats(9, 35), st.floats(0, 0.25), st.floats(0, 0.3)
+)
 def test_recovers_any_circuit_at_any_scale(log_i, log_v, sharpness, series, shunt):
     i, v = 10**log_i, 10**log_v
     five = [i, i * np.exp(-sharpness), series * v / i, v / i / (shunt + 1e-9), v / sharpness]
@@ -80,7 +88,11 @@ def test_intervals_cover_the_truth():
     for name, truth in MODULE.to_dict().items():
         low, high = fit.interval(name)
         assert 0.90 <= np.mean((low <= truth) & (truth <= high)) <= 0.98, name
-        assert 0.90 <= np.mean(abs(fit.parameters[name] - truth) < 1.96 * fit.standard_errors[name]) <= 0.98
+        assert (
+            0.90
+            <= np.mean(abs(fit.parameters[name] - truth) < 1.96 * fit.standard_errors[name])
+            <= 0.98
+        )
 
 
 @pytest.mark.parametrize("implicit", [False, True])
@@ -111,10 +123,14 @@ def test_a_batch_of_ragged_and_bad_curves_matches_single_fits():
 
 def test_a_dark_curve_needs_its_photocurrent_fixed():
     v = np.linspace(-5, 24, 60)
-    dark = pv.IVCurve(voltage=v, current=pv.SingleDiode(**MODULE.to_dict() | {"photocurrent": 0}).current(v))
+    dark = pv.IVCurve(
+        voltage=v, current=pv.SingleDiode(**MODULE.to_dict() | {"photocurrent": 0}).current(v)
+    )
     with pytest.raises(pv.InputError, match=r"dark curve.*fixed="):
         pv.fit_curve(dark)
-    assert pv.fit_curve(dark, fixed={"photocurrent": 0}).circuit.nNsVth == pytest.approx(MODULE.nNsVth)
+    assert pv.fit_curve(dark, fixed={"photocurrent": 0}).circuit.nNsVth == pytest.approx(
+        MODULE.nNsVth
+    )
 
 
 @pytest.mark.parametrize(
@@ -144,7 +160,9 @@ def test_key_points_survive_noise_spikes_and_missing_ends():
         found = measured_key_points(pv.IVCurve(voltage=curve.voltage[3:-2], current=current[3:-2]))
         assert found.to_dict() == pytest.approx(truth, rel=0.006)
         assert found.p_mp == pytest.approx(truth["p_mp"], rel=0.002)
-    assert np.isnan(measured_key_points(pv.IVCurve(voltage=RTC.voltage[:18], current=RTC.current[:18])).v_oc)
+    assert np.isnan(
+        measured_key_points(pv.IVCurve(voltage=RTC.voltage[:18], current=RTC.current[:18])).v_oc
+    )
 
 
 def test_key_points_agree_with_sandias_own():

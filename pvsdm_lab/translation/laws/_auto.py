@@ -1,10 +1,13 @@
 """The laws of the default recipe: each meets one more thing that the datasheet states.
 
-Three numbers steer them. A model fitted to measurements carries its own in `fit.constants`;
+Four numbers steer them. A model fitted to measurements carries its own in `fit.constants`;
 otherwise they follow from the datasheet:
 
 ``light_exponent``
     Iph ∝ G to this power: 1, or what the low-light row shows.
+``saturation_exponent``
+    Isat ∝ G to this power: 0, unless measurements show that Voc follows ln G with another slope
+    than the shape of the curve implies.
 ``shunt_exponent``
     1/Rsh ∝ G to this power: between 0, a true leak, and 1, a loss of photocurrent that grows
     with voltage and only looks like a shunt.
@@ -50,7 +53,8 @@ def saturation_current(s: State) -> Array:
     """Whatever makes Voc in full light fall by the datasheet's β."""
     v_oc = s.shared(_reference_voc) + s.change("beta_voc")
     diode = _full_photocurrent(s) - v_oc / s.ref.resistance_shunt
-    return diode / np.expm1(v_oc / a_constant_n(s))
+    light = s.suns ** s.fit.constants.get("saturation_exponent", 0)
+    return light * diode / np.expm1(v_oc / a_constant_n(s))
 
 
 def _power(*circuit: Any) -> Array:

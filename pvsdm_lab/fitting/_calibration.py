@@ -1,0 +1,142 @@
+"""A reference model fitted to a few curves of the module itself."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
+
+from pvsdm_lab._arrays import Array
+from pvsdm_lab._errors import InputError, warn
+from pvsdm_lab._physics import conditions
+from pvsdm_lab.circuit import CurveSet, IVCurve
+from pvsdm_lab.circuit._curve import padded
+from pvsdm_lab.extraction import Datasheet, Extraction
+from pvsdm_lab.fitting import _shape
+from pvsdm_lab.fitting._curve_fit import fit_curve
+from pvsdm_lab.fitting._diodes import CurveModel
+from pvsdm_lab.fitting._parameters import per_curve
+from pvsdm_lab.fitting._sensing import sense
+from pvsdm_lab.translation import translate
+from pvsdm_lab.translation._recipe import reference_model
+from pvsdm_lab.translation._unknowns import ReferenceUnknowns
+
+MOST_CURVES = 100
+_COPPER = 0.39  # %/K, the expected rise of Rs
+_SENSOR = 0.5  # K, the scatter of a temperature sensor about the cells
+# How far each of ReferenceUnknowns may stray from the datasheet; 0 holds it. A few curves from one
+# morning cannot tell the effect of heat from that of light, so β stays near its rated value.
+_WITH_THERMOMETER = np.array([0, 0.1, 0.5, 0.1, 0.1, 0, 0.015, 0.02, 0.3, 0, 0.2])
+_WITHOUT = np.array([0, 0, 0.5, 0.1, 0.1, 0, 0, 0.02, 0.3, 0, 0])
+
+
+def calibrate(
+    curves: CurveSet | Iterable[IVCurve],
+    sheet: Datasheet | Extraction,
+    *,
+    effective_irradiance: ArrayLike | None = None,
+    temp_cell: ArrayLike | None = None,
+) -> Extraction:
+    """Fit the reference model, n included, to whole curves of one module.
+
+    The result goes into `sense` and `translate` in place of a datasheet's fit. Some 10 to 20
+    curves over a range of conditions are enough. Flagged curves are left out with a warning.
+
+    Parameters
+    ----------
+    sheet
+        The module's datasheet, which supplies whatever the curves cannot.
+    effective_irradiance, temp_cell
+        Reference sensors, one value for each curve, in W/m² and °C. Without the first, the scale
+        of irradiance rests on the rated Isc; without the second, that of temperature rests on
+        the rated Voc and β.
+
+    Examples
+    --------
+    >>> import pvsdm_lab as pv
+    >>> data = pv.datasets.sandia()
+    >>> some = slice(0, 1800, 90)
+    >>> fit = calibrate(data.curves[some], data.sheet, temp_cell=data.table.temp_cell[some])
+    >>> round(fit.ideality, 2)
+    1.23
+    """
+    fit, curves = reference_model(sheet), CurveSet.of(curves)
+    if len(curves) > MOST_CURVES:
+        raise InputError(f"{len(curves)} curves are more than needed: pick at most {MOST_CURVES}.")
+    readings = {"effective_irradiance": effective_irradiance, "temp_cell": temp_cell}
+    g, t = (
+        per_curve(np.nan if x is None else x, name, len(curves)) for name, x in readings.items()
+    )
+    g, t = conditions(g, t)
+    first, alone = sense(curves, fit), fit_curve(curves)
+    whole = _shape.reaches(CurveModel(*padded(curves, np.arange(len(curves))))).all(axis=1)
+    rows = np.flatnonzero(whole & alone.ok & (first.flag == ""))
+    if not rows.size:
+        why = "; ".join(sorted(set(first.flag) - {""})) or "they do not reach both ends"
+        raise InputError(f"Calibration needs sound, whole curves, and none is: {why}.")
+    if rows.size < len(curves):
+        warn(
+            f"{len(curves) - rows.size} of {len(curves)} curves are flagged or partial, and left out."
+        )
+    model, first, g, t = (
+        CurveModel(*padded(curves, rows)).thinned(200),
+        first.iloc[rows],
+        g[rows],
+        t[rows],
+    )
+
+    unknowns, measured = ReferenceUnknowns(fit), np.isfinite(t)
+    spread = _WITH_THERMOMETER if measured.any() else _WITHOUT
+    free, expected = spread > 0, unknowns.start.copy()
+    expected[7] = _COPPER * expected[3]
+    suns = first.effective_irradiance.to_numpy() / fit.sheet.irrad_ref
+    if np.any(g > 0):
+        # Taken from each curve's own photocurrent, and as a median: a sensor that averages over a
+        # minute disagrees with an instant's curve whenever a cloud passes.
+        heat = np.where(measured, t, first.temp_cell)[g > 0]
+        rated = translate(fit, effective_irradiance=g[g > 0], temp_cell=heat).photocurrent
+        expected[0] *= (scale := np.median(alone.parameters["photocurrent"][rows][g > 0] / rated))
+        if not unknowns.lower[0] < expected[0] < unknowns.upper[0]:
+            raise InputError(
+                f"The curves show {scale:.3g} times the current that the datasheet and effective_irradiance (W/m²) imply."
+            )
+        suns = suns / scale
+    sizes = model.real.sum(axis=1)
+    # A curve's misfit is mostly systematic, so all of its points count as one measurement.
+    weight = 1 / (np.sqrt(sizes) * np.maximum(alone.rmse[rows], 5e-4 * fit.sheet.i_sc))
+    labels = ("calibrated", f"least squares on {rows.size} curves")
+
+    def split(z: Array) -> tuple[Array, Array, Array]:
+        x = expected.copy()
+        x[free] = z[: free.sum()]
+        return x, z[free.sum() : -rows.size], z[-rows.size :]
+
+    def misses(z: Array) -> Array:
+        x, suns, heat = split(z)
+        c: Any = translate(
+            unknowns.model(x, *labels),
+            effective_irradiance=suns * fit.sheet.irrad_ref,
+            temp_cell=heat,
+        )
+        five = (
+            c.photocurrent,
+            c.resistance_series,
+            1 / c.resistance_shunt,
+            np.log(c.saturation_current),
+            1 / c.nNsVth,
+        )
+        with np.errstate(all="ignore"):
+            return model(np.stack(five, axis=1), np.arange(rows.size))[:, -1]
+
+    def errors(z: Array) -> Array:
+        x, _, heat = split(z)
+        doubts = ((x - expected)[free] / spread[free], (heat - t)[measured] / _SENSOR)
+        return np.concatenate([(misses(z) * weight[:, None]).ravel(), *doubts])
+
+    lower = np.concatenate([unknowns.lower[free], np.repeat([1e-3, -60], rows.size)])
+    upper = np.concatenate([unknowns.upper[free], np.repeat([2.9, 120], rows.size)])
+    start = np.clip(np.concatenate([expected[free], suns, first.temp_cell]), lower, upper)
+    found = least_squares(errors, start, bounds=(lower, upper), x_scale="jac", ftol=1e-7)
+    misfit = np.sqrt(max(np.median(_shape.systematic(misses(found.x), sizes)), 0)) / fit.sheet.i_sc
+    return unknowns.finished(split(found.x)[0], *labels, misfit=float(misfit))
