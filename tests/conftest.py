@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+os.environ["PVSDM_OFFLINE"] = "1"  # no test downloads from anywhere but its own server
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -21,3 +22,9 @@ def outside():
         return path
 
     return find
+
+
+def require(found, reason):
+    """Skip without an outside program, unless PVSDM_REQUIRE_TOOLS says that it must be there."""
+    if not found:
+        (pytest.fail if os.environ.get("PVSDM_REQUIRE_TOOLS") else pytest.skip)(reason)

@@ -6,15 +6,16 @@ import numpy as np
 
 from pvsdm_lab._physics import KELVIN
 from pvsdm_lab.extraction import _family
-from pvsdm_lab.extraction._datasheet import Datasheet, given, points
+from pvsdm_lab.extraction._datasheet import Datasheet, given, points, single_crystal
 from pvsdm_lab.extraction._explicit import batzelis_a
 from pvsdm_lab.extraction._result import Proposal
 
 # De Soto's condition assumes diffusion current alone and gives n near 0.95 for silicon, where the
 # fall of Voc in dim light shows 1.1 to 1.3. The gap is recombination, which also steepens Voc(T).
-# These two constants were chosen on NREL's matrices; docs/results.md scores them on other data.
+# These constants were chosen on NREL's matrices; docs/results.md scores them on other data.
 RECOMBINATION = 2.5  # relative rise of n for each %/K by which |β| exceeds IDEAL_BETA
 IDEAL_BETA = 0.2  # %/K
+_SINGLE_CRYSTAL = 0.5  # of that rise remains in a wafer with no grain boundaries
 _MOST_RISE = 0.5
 _TYPICAL_VOC_OVER_A = 20.0  # n = 1.2 for a cell of 0.62 V; does not lean on the cell count
 _INSIDE = 0.95  # of the family's last a, so that both resistances stay positive and finite
@@ -46,6 +47,7 @@ def auto(sheet: Datasheet, *, recombination: float = RECOMBINATION) -> Proposal:
     largest = _INSIDE * _family.last_member(*p).a
     beta = given(sheet, "beta_voc")
     rise = np.clip(recombination * (-100 * beta / p[1] - IDEAL_BETA), 0, _MOST_RISE)
+    rise = rise * np.where(single_crystal(sheet), _SINGLE_CRYSTAL, 1)
     from_beta = (1 + rise) * batzelis_a(sheet, np.nan_to_num(given(sheet, "alpha_sc")), beta)
     a, condition = p[1] / _TYPICAL_VOC_OVER_A, np.array("a typical ideality factor", dtype=object)
     for candidate, text in (

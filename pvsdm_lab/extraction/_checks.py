@@ -7,6 +7,12 @@ import numpy as np
 from pvsdm_lab._errors import Findings
 
 
+def mentions(texts: Any, *words: str) -> Any:
+    """Say of each text whether it holds one of the words, whatever its case."""
+    lower = np.char.lower(np.asarray(texts, dtype=str))
+    return np.any([np.char.find(lower, word) >= 0 for word in words], axis=0)
+
+
 def check_points(findings: Findings, v: dict[str, Any]) -> None:
     """Check the three points."""
     for name in ("i_sc", "v_oc", "i_mp", "v_mp"):
@@ -89,7 +95,8 @@ def check_coefficients(findings: Findings, v: dict[str, Any], thin_film: Any) ->
         if name in v:
             share = 100 * v[name] / v[rated]
             message = (
-                f"{name} = {{x:g}} {unit} is {{share:.2g}} %/K of {rated}, too much. A plain number "
+                f"{name} = {{x:g}} {unit} is {{share:.2g}} %/K of {rated}, too much. A plain "
+                f"number "
                 f'is read as {unit}: if the datasheet says %/K or m{unit}, write "{{x:g}} %/K" or '
                 f'"{{x:g}} m{unit}".'
             )

@@ -74,7 +74,7 @@ class Datasheet(Tabular):
     noct, low_light
         Further rows, each a `Rating`.
     name, technology
-        Free text.
+        Free text. The default model reads "mono", "HIT" and the like in the technology.
     irrad_ref, temp_ref
         Where the three points were measured, in W/m² and °C, if not at STC.
 
@@ -116,8 +116,7 @@ class Datasheet(Tabular):
             if not isinstance(row, Rating):
                 raise InputError(f"{name} must be a Rating, not a {type(row).__name__}.")
         findings = Findings(common_shape(**v, **texts, **{k: r.i_sc for k, r in rows.items()}))
-        technology = np.char.lower(texts["technology"])
-        thin = np.any([np.char.find(technology, key) >= 0 for key in ("thin", "cis", "cigs")], 0)
+        thin = _checks.mentions(texts["technology"], "thin", "cis", "cigs")
         with np.errstate(all="ignore"):
             _checks.check_points(findings, v)
             _checks.check_cells(findings, v)
@@ -208,3 +207,8 @@ def needed(sheet: Datasheet, name: str, user: str) -> Any:
     if value.size and np.isnan(value).all():
         raise InputError(f"{user} needs {name}, which this datasheet does not give.")
     return value
+
+
+def single_crystal(sheet: Datasheet) -> Any:
+    """Say where the technology names a wafer without grain boundaries."""
+    return _checks.mentions(sheet.technology, "mono", "single", "hit", "hjt", "hetero", "topcon")

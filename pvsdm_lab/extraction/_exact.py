@@ -1,7 +1,5 @@
 """Methods that pick a member of the family of exact solutions by a fifth condition."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -12,12 +12,12 @@ from pvsdm_lab._errors import InputError
 _QUANTITY = re.compile(r"([+-]?\s*(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)(.*)", re.IGNORECASE)
 _PER_KELVIN = re.compile(r"(.*?)(?:/|per)(?:k|[°o]?c|°k?|deg(?:rees?)?\.?[ck]?|kelvin)")
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "k": 1e3}
-_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("˚⁰", "°"))
+DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("˚⁰", "°"))
 
 
 def split_quantity(text: str, field: str) -> tuple[float, str]:
     """Return the number in `text`, and its unit in lower case without spaces."""
-    tidy = unicodedata.normalize("NFKC", text.translate(_DASHES)).strip()
+    tidy = unicodedata.normalize("NFKC", text.translate(DASHES)).strip()
     if not (match := _QUANTITY.fullmatch(tidy)):
         raise InputError(f"{field} = {text!r} does not start with a number.")
     number, unit = ("".join(part.split()) for part in match.groups())

@@ -77,7 +77,8 @@ def calibrate(
         raise InputError(f"Calibration needs sound, whole curves, and none is: {why}.")
     if rows.size < len(curves):
         warn(
-            f"{len(curves) - rows.size} of {len(curves)} curves are flagged or partial, and left out."
+            f"{len(curves) - rows.size} of {len(curves)} curves are flagged or partial, and left "
+            f"out."
         )
     model, first, g, t = (
         CurveModel(*padded(curves, rows)).thinned(200),
@@ -95,11 +96,12 @@ def calibrate(
         # Taken from each curve's own photocurrent, and as a median: a sensor that averages over a
         # minute disagrees with an instant's curve whenever a cloud passes.
         heat = np.where(measured, t, first.temp_cell)[g > 0]
-        rated = translate(fit, effective_irradiance=g[g > 0], temp_cell=heat).photocurrent
-        expected[0] *= (scale := np.median(alone.parameters["photocurrent"][rows][g > 0] / rated))
+        rated = translate(fit, effective_irradiance=g[g > 0], temp_cell=heat).current(0.0)
+        expected[0] *= (scale := np.median(alone.circuit[rows[g > 0]].current(0.0) / rated))
         if not unknowns.lower[0] < expected[0] < unknowns.upper[0]:
             raise InputError(
-                f"The curves show {scale:.3g} times the current that the datasheet and effective_irradiance (W/m²) imply."
+                f"The curves show {scale:.3g} times the current that the datasheet and "
+                f"effective_irradiance (W/m²) imply."
             )
         suns = suns / scale
     sizes = model.real.sum(axis=1)

@@ -11,6 +11,7 @@ from pvsdm_lab._physics import BAND_GAP, K_OVER_Q, KELVIN, T_STC, band_gap_growt
 from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.extraction._datasheet import needed
 from pvsdm_lab.fitting._diodes import CurveModel
+from pvsdm_lab.fitting._engine import gram, inverse
 from pvsdm_lab.translation.laws._currents import LAPPALAINEN_SLOPE
 from pvsdm_lab.translation.laws._points import light_exponent
 
@@ -85,3 +86,13 @@ class ConditionModel:
         chain[:, 1, 0], chain[:, 1, 3], chain[:, 1, 4] = by_temperature
         chain[:, 2, 1] = chain[:, 3, 2] = chain[:, 4, 5] = 1
         return chain @ self.curves(np.array([iph, rs, g, log_isat, b]).T, rows)
+
+    def ideality_score(self, x: Array, rows: Index) -> Array:
+        """Return Student's t for letting n go too: a standard normal number if the model is
+        right and the noise independent."""
+        iph, log_isat, b, *_ = self.laws(x[:, 0], x[:, 1])
+        five = np.array([iph, x[:, 2], x[:, 3], log_isat, b]).T
+        sums = gram(self.curves, five, rows, self.curves.real.shape[1])
+        row = inverse(sums[:, :5, :5], True)[:, 4]
+        variance = sums[:, 5, 5] / (self.curves.real[rows].sum(axis=1) - 4)
+        return np.einsum("bi,bi->b", row, sums[:, :5, 5]) / np.sqrt(row[:, 4] * variance)

@@ -17,7 +17,7 @@ from pvsdm_lab.fitting._conditions import ConditionModel, Laws
 from pvsdm_lab.fitting._diodes import CurveModel
 from pvsdm_lab.fitting._engine import Solution, inverse, residuals, solve
 from pvsdm_lab.fitting._parameters import bound_pair
-from pvsdm_lab.fitting._tracking import Tracker
+from pvsdm_lab.fitting._tracking import Evidence, Tracker
 from pvsdm_lab.translation import RECIPES, translate
 from pvsdm_lab.translation._recipe import reference_model
 
@@ -32,6 +32,7 @@ _WIDE = dict(zip(ESTIMATES, [(0.1, 2500), (-60, 120), (0, np.inf), (0, np.inf)],
 _LOW_LIGHT = 200.0  # W/m²; below it one diode and the datasheet's laws stop describing a module
 _FEWEST = 8  # points
 _MISMATCH = 0.02  # systematic residual over the largest current; sound curves leave a tenth of it
+_TYPICAL_MISFIT = 0.002  # of Isc: what a model from a datasheet leaves on a real curve
 _CHUNK = 500_000  # points in memory at a time
 
 
@@ -78,7 +79,7 @@ class _Sensor:
         )
         self.trackers = Tracker(0.002 * ohm, 0.03 * ohm), Tracker(0.002 / ohm, 0.03 / ohm)
         self.slack = np.array([0, 0, 0, 0.3 / ohm])
-        self.misfit = fit.details.get("misfit", 0.0) * fit.sheet.i_sc
+        self.evidence = Evidence()
 
     def _solve(self, curves: CurveModel, start: Array, lower: Array, upper: Array) -> Solution:
         width = curves.real.shape[1]
@@ -105,6 +106,16 @@ class _Sensor:
             )
             self.previous = found[-1].x if found[-1].converged[0] else self.previous
         return Solution._make(np.concatenate(field) for field in zip(*found, strict=True))
+
+    def _model_error(self, curves: CurveModel, x: Array, telling: Mask) -> Any:
+        """Return the model's systematic error in A: as calibration found it, or else a typical
+        one as soon as the windows show that the model's n is not theirs."""
+        if "misfit" in self.fit.details:
+            return self.fit.details["misfit"] * self.fit.sheet.i_sc
+        scores = np.full(len(x), np.nan)
+        if (rows := np.flatnonzero(telling)).size:
+            scores[rows] = ConditionModel(curves, self.laws).ideality_score(x[rows], rows)
+        return self.evidence.follow(scores) * _TYPICAL_MISFIT * self.fit.sheet.i_sc
 
     def _carry(
         self, x: Array, covariance: Array, leverage: Array, direct: Mask, sound: Mask
@@ -150,9 +161,7 @@ class _Sensor:
         variance = cost / (sizes - 4)
         covariance = inverse(found.normal, self.lower < self.upper) * variance[:, None, None]
         amperes, misfit = curves.scales()[1], np.zeros(len(x))
-        if (
-            rows := np.flatnonzero(~direct.all(axis=1) | (variance > (_MISMATCH * amperes) ** 2))
-        ).size:
+        if (rows := np.flatnonzero(variance > (_MISMATCH * amperes) ** 2)).size:
             miss = residuals(ConditionModel(curves, self.laws), x[rows], rows, curves.real.shape[1])
             misfit[rows] = _shape.systematic(miss, sizes[rows])
         flags = {
@@ -165,8 +174,10 @@ class _Sensor:
                 & ~np.any(list(flags.values()), axis=0)
                 & np.isfinite(covariance).all(axis=(1, 2))
             )
-            evident = np.maximum(misfit - 2 * variance / np.sqrt(sizes), 0)  # beyond chance
-            leverage = sizes * np.maximum(evident, self.misfit**2) / np.maximum(variance, 1e-300)
+            error = self._model_error(
+                curves, x, sound & ~direct.all(axis=1) & (cost > 1e6 * curves.rounding())
+            )
+            leverage = sizes * error**2 / np.maximum(variance, 1e-300)
             moved, covariance = self._carry(x, covariance, leverage, direct, sound)
             if (rows := np.flatnonzero(~direct.all(axis=1))).size:
                 start = np.clip(np.where(np.isfinite(moved), moved, x), self.lower, self.upper)[

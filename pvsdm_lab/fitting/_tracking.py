@@ -48,3 +48,17 @@ class Tracker:
             values[k] = self._anchor + belief * change
             variances[k] = max(self._noise, self._anchor_noise)
         return values, np.maximum(variances, 0)
+
+
+class Evidence:
+    """Decides from a running mean of scores whether a model is wrong beyond its noise."""
+
+    def __init__(self) -> None:
+        self._total, self._count = 0.0, 0
+
+    def follow(self, scores: Array) -> Mask:
+        """Return the verdict after each score; a NaN leaves it as it was."""
+        total = self._total + np.nancumsum(scores)
+        count = self._count + np.cumsum(~np.isnan(scores))
+        self._total, self._count = total[-1], count[-1]
+        return np.abs(total) > np.maximum(4 * np.sqrt(count), 0.25 * count)

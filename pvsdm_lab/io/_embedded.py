@@ -16,6 +16,8 @@ from pvsdm_lab._paths import DATA
 from pvsdm_lab.circuit import CurveSet, IVCurve
 from pvsdm_lab.extraction import Datasheet, Rating
 from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS
+from pvsdm_lab.outdoor._record import OutdoorData, Site
+from pvsdm_lab.outdoor._simulation import SIMULATED, simulate, simulated_sheet
 
 _CEC_COLUMNS = {
     "Name": "name",
@@ -129,6 +131,8 @@ def module(name: str, *, low_light: bool = False) -> Datasheet:
     key = _key(str(name))
     if key == _key(SANDIA_MODULE):
         return _sandia_sheet()
+    if key == SIMULATED:
+        return simulated_sheet()
     for _, row in _table("nrel_modules.csv").iterrows():
         if _key(row["name"]) == key:
             return _nrel_sheet(row, low_light)
@@ -206,13 +210,38 @@ def anani() -> pd.DataFrame:
     return _table("anani_measured.csv").copy()
 
 
-def typical_year() -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return pvlib's typical year of hourly weather at Greensboro, North Carolina, and its site.
+def typical_year() -> pd.DataFrame:
+    """Return pvlib's typical year of hourly weather at Greensboro, North Carolina.
 
     Each row is stamped with the middle of its hour.
     """
     from pvlib.iotools import read_tmy3
 
-    weather, site = read_tmy3(str(files("pvlib") / "data" / "723170TYA.CSV"), coerce_year=1990)
-    weather = weather[["ghi", "dni", "dhi", "temp_air", "wind_speed"]].astype(float)
-    return weather.set_axis(weather.index - pd.Timedelta(minutes=30)), site
+    weather, _ = read_tmy3(str(files("pvlib") / "data" / "723170TYA.CSV"), coerce_year=1990)
+    weather = weather[
+        ["ghi", "dni", "dhi", "temp_air", "wind_speed", "relative_humidity", "pressure"]
+    ].astype(float)
+    weather["pressure"] *= 100  # mbar to Pa
+    return weather.set_axis(weather.index - pd.Timedelta(minutes=30))
+
+
+def typical_site() -> Site:
+    """Return Greensboro, with a module that faces south at the tilt of the latitude."""
+    return Site(
+        name="Greensboro",
+        latitude=36.1,
+        longitude=-79.95,
+        utc_offset=-5,
+        surface_tilt=36,
+        altitude=273,
+    )
+
+
+def simulated(*, every: int = 5, seed: int = 0) -> OutdoorData:
+    """Return a simulated record in NREL's layout: a two-diode module with noisy sensors, on
+    `every` so many days of the typical year. Its datasheet is ``module("simulated")``.
+
+    It is for trying the tools. It says nothing about which model suits real modules.
+    """
+    weather = typical_year()
+    return simulate(weather[weather.index.day_of_year % every == 0], typical_site(), seed)

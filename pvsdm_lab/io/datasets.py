@@ -1,5 +1,6 @@
-"""Real data, by name. docs/data.md gives the source and licence of each set."""
+"""Data by name. docs/data.md gives the source and licence of each set."""
 
+from pvsdm_lab.io._catalogue import fetch, golden, nist
 from pvsdm_lab.io._embedded import (
     Measurements,
     anani,
@@ -10,5 +11,25 @@ from pvsdm_lab.io._embedded import (
     rtc_france,
     sandia,
     search_cec,
+    simulated,
+    typical_site,
     typical_year,
 )
+
+__all__ = [
+    "Measurements",
+    "anani",
+    "cec",
+    "fetch",
+    "golden",
+    "matrix",
+    "module",
+    "modules",
+    "nist",
+    "rtc_france",
+    "sandia",
+    "search_cec",
+    "simulated",
+    "typical_site",
+    "typical_year",
+]

@@ -1,7 +1,6 @@
 """Models fitted to a matrix of measurements over irradiance and temperature (IEC 61853-1)."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,8 @@ from pvsdm_lab._arrays import Array, Values, floats, plain
 from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import InputError
 from pvsdm_lab._physics import G_STC, T_STC
-from pvsdm_lab.circuit import SingleDiode
 from pvsdm_lab.extraction import Datasheet, Extraction, extract
-from pvsdm_lab.extraction._datasheet import POINTS, given
+from pvsdm_lab.extraction._datasheet import POINTS
 from pvsdm_lab.translation._recipe import translate
 from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 

@@ -9,8 +9,19 @@ LARGE = {"i_sc": 13.847, "v_oc": 49.5, "i_mp": 12.965, "v_mp": 41.65, "cells_in_
 
 @pytest.mark.parametrize(
     "text",
-    ["-0.34 %/K", "−0.34 %/°C", "–0,34%/℃", "- 0.34 % / ºC", "-75.004 mV/K", "-0.075004 V/degC"]
-    + ["-0.0034 1/K", "-3400 ppm/K", "-0.34 % per °C", "-0.075004", -0.075004],
+    [
+        "-0.34 %/K",
+        "−0.34 %/°C",
+        "–0,34%/℃",
+        "- 0.34 % / ºC",
+        "-75.004 mV/K",
+        "-0.075004 V/degC",
+        "-0.0034 1/K",
+        "-3400 ppm/K",
+        "-0.34 % per °C",
+        "-0.075004",
+        -0.075004,
+    ],
 )
 def test_a_coefficient_reads_the_same_in_any_unit(text):
     assert pv.Datasheet(**SHEET, beta_voc=text).beta_voc == pytest.approx(-0.075004)

@@ -67,7 +67,8 @@ def test_auto_reaches_its_targets_on_the_matrices(low_light, limits):
     errors = []
     for name in NREL.index:
         m = pv.datasets.matrix(name)
-        found = power(module(name, low_light=low_light), m.effective_irradiance, m.temp_cell)
+        sheet = module(name, low_light=low_light)._revised(technology="")  # the numbers alone
+        found = power(sheet, m.effective_irradiance, m.temp_cell)
         errors.append(100 * np.abs(found / m.p_mp - 1).mean())
     errors, thin = np.array(errors), NREL.technology.isin(["CIGS", "CdTe", "a-Si"])
     assert np.less_equal([errors.mean(), errors[~thin].mean(), errors[thin].mean()], limits).all()

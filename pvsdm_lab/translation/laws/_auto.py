@@ -22,15 +22,16 @@ import numpy as np
 from pvsdm_lab._arrays import Array, blockwise
 from pvsdm_lab.circuit import _solver
 from pvsdm_lab.circuit._roots import find_root
-from pvsdm_lab.extraction._datasheet import given
+from pvsdm_lab.extraction._datasheet import given, single_crystal
 from pvsdm_lab.translation._state import State
 from pvsdm_lab.translation.laws._currents import a_constant_n
 from pvsdm_lab.translation.laws._points import light_exponent
 
 # Poor collection eases as a module warms, so its power falls more slowly than its Voc; a leak
-# does not. Both constants were chosen on NREL's matrices; docs/results.md scores them elsewhere.
+# does not. These constants were chosen on NREL's matrices; docs/results.md scores them elsewhere.
 SHUNT_EXPONENT = 0.48  # where γ = β
 COLLECTION = 0.8  # rise of the exponent for each %/K of γ − β
+SINGLE_CRYSTAL = 0.3  # rise of the exponent for a wafer with no grain boundaries to leak along
 _TYPICAL_GAP = -0.08  # %/K, γ − β of crystalline silicon
 _WARMING = 25.0  # K; the power coefficient is met over this step, as it is measured
 
@@ -84,14 +85,19 @@ def _low_light_shunt(s: State) -> Array:
 
 
 def resistance_shunt(
-    s: State, *, exponent: float = SHUNT_EXPONENT, collection: float = COLLECTION
+    s: State,
+    *,
+    exponent: float = SHUNT_EXPONENT,
+    collection: float = COLLECTION,
+    wafer: float = SINGLE_CRYSTAL,
 ) -> Array:
     """1/Rsh follows a power of G: from the low-light row if there is one, else from γ − β."""
     g = 1 / np.asarray(s.ref.resistance_shunt)
     if "shunt_exponent" in s.fit.constants:
         return 1 / (g * s.suns ** s.fit.constants["shunt_exponent"])
     gap = _power_coefficient(s) - 100 * given(s.sheet, "beta_voc") / s.sheet.v_oc
-    here = g * s.suns ** np.clip(exponent + collection * np.nan_to_num(gap, nan=_TYPICAL_GAP), 0, 1)
+    rise = collection * np.nan_to_num(gap, nan=_TYPICAL_GAP) + wafer * single_crystal(s.sheet)
+    here = g * s.suns ** np.clip(exponent + rise, 0, 1)
     if s.sheet.low_light is not None:
         dim, suns = _low_light_shunt(s), s.sheet.low_light.effective_irradiance / s.sheet.irrad_ref
         falling = g * s.suns ** np.minimum(np.log(dim / g) / np.log(suns), 2)

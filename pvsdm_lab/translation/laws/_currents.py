@@ -7,6 +7,7 @@ import numpy as np
 from pvsdm_lab._arrays import Array
 from pvsdm_lab._physics import BAND_GAP, BAND_GAP_SLOPE, band_gap_growth
 from pvsdm_lab.extraction import Datasheet
+from pvsdm_lab.extraction._checks import mentions
 from pvsdm_lab.translation._state import State
 
 # Semeraro 2020, Table 2.7, by words in a technology's name; all others have 1.12 eV.
@@ -16,9 +17,9 @@ LAPPALAINEN_SLOPE = -0.000277  # 1/K
 
 def band_gap_of(sheet: Datasheet) -> Array:
     """Return the band gap in eV that the thesis lists for the datasheet's technology."""
-    technology, gap = np.char.lower(np.asarray(sheet.technology, dtype=str)), np.array(1.12)
+    gap = np.array(1.12)
     for word, value in _BAND_GAPS.items():
-        gap = np.where(np.char.find(technology, word) >= 0, value, gap)
+        gap = np.where(mentions(sheet.technology, word), value, gap)
     return gap
 
 

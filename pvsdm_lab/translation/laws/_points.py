@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from pvsdm_lab._arrays import Array, Values, blockwise, floats, plain
 from pvsdm_lab._errors import InputError
-from pvsdm_lab._physics import G_STC, KELVIN, T_STC
+from pvsdm_lab._physics import KELVIN
 from pvsdm_lab.circuit import _solver
 from pvsdm_lab.extraction import Datasheet, Rating
 from pvsdm_lab.extraction._datasheet import needed

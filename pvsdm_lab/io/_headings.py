@@ -1,0 +1,95 @@
+"""What a column's heading says: voltage, current or current density, and in which unit."""
+
+import re
+from typing import NamedTuple
+
+from pvsdm_lab.io._table import tidy
+
+_PREFIXES = {
+    "": 1.0,
+    "m": 1e-3,
+    "milli": 1e-3,
+    "u": 1e-6,
+    "μ": 1e-6,
+    "micro": 1e-6,
+    "n": 1e-9,
+    "k": 1e3,
+}
+AREAS = {"cm": 1.0, "m": 1e4, "mm": 1e-2}  # in cm²
+_UNIT = re.compile(
+    r"(?P<prefix>milli|micro|[muμnk])?(?:(?P<volt>v|volts?)|a|amps?|amperes?)(?:dc)?"
+    r"(?:(?:/|per)(?P<per>[cm]?m)\^?2|[.*·]?(?P<times>[cm]?m)\^?\{?-2\}?)?"
+)
+_WORDS = {
+    "voltage": "voltage|volts?|spannung|tension[e]?|tensión|tensão|voltaje|potential|bias|spanning",
+    "current": "currents?|curr|amps?|amperes?|strom|stromstärke|courant|"
+    "corriente|corrente|intensité|stroom",
+    "density": "density|stromdichte|densité|densidad",
+}
+_SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "density"}
+_SYMBOL = re.compile(r"([vuij])(?:pv|meas|measured|cell|mod|module|out|raw|corr|dut|dc|\d+)?")
+_NOT_A_SWEEP = re.compile(
+    r"[vuij]?(?:oc|sc|mpp?|pm|max|min)|range|limit|compliance|step|start|stop|open|short|error|std|uncertainty|power|time|date"
+)
+
+
+class Unit(NamedTuple):
+    """A unit's quantity, and its size in V, A or A/cm²."""
+
+    quantity: str
+    size: float
+
+
+class Heading(NamedTuple):
+    """`quantity` is empty for other columns; `named` is false where only the unit tells it."""
+
+    text: str
+    quantity: str
+    unit_text: str
+    unit: Unit | None
+    named: bool
+
+
+def unit_of(text: str) -> Unit | None:
+    """Return the electrical unit that `text` is, if it is one."""
+    if not (m := _UNIT.fullmatch(re.sub(r"[\s()\[\]]", "", tidy(text).lower()))):
+        return None
+    size, area = _PREFIXES[m["prefix"] or ""], m["per"] or m["times"]
+    if m["volt"]:
+        return Unit("voltage", size)
+    return Unit("density", size / AREAS[area]) if area else Unit("current", size)
+
+
+def _name_and_unit(text: str) -> tuple[str, str]:
+    brackets = list(re.finditer(r"[(\[{<]([^)\]}>]*)[)\]}>]", text))
+    if m := next((m for m in brackets if unit_of(m[1])), None):
+        return text[: m.start()] + " " + text[m.end() :], m[1]
+    for m in re.finditer(r"\s+in\s+|[\s_/,:.-]+|(?<=[a-z]{3})(?=[VA]$|m[VA]$)", text):
+        if m.start() and unit_of(rest := text[m.end() :].replace("_per_", "/").replace("_", "/")):
+            return text[: m.start()], rest
+    if m := (brackets[-1] if brackets else re.search(r"(?:/|,|\sin\s)\s*(\S.*)", text)):
+        return text[: m.start()], m[1]
+    return text, ""
+
+
+def heading(cell: str) -> Heading:
+    """Interpret one heading."""
+    text = tidy(cell).lstrip("#%/* ")
+    name, unit_text = _name_and_unit(text[:200])
+    unit = unit_of(unit_text) or (None if text.lower() == "v" else unit_of(text))
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    if any(_NOT_A_SWEEP.fullmatch(word) for word in words):
+        return Heading(text, "", unit_text, unit, False)
+    said = [q for q, pattern in _WORDS.items() if any(re.fullmatch(pattern, w) for w in words)]
+    said = said or [_SYMBOLS[m[1]] for w in words[:1] + words[-1:] if (m := _SYMBOL.fullmatch(w))]
+    quantity = said[-1] if said else ""
+    if unit:
+        agree = bool(quantity) and (quantity == "voltage") == (unit.quantity == "voltage")
+        return Heading(text, unit.quantity if agree or not quantity else "", unit_text, unit, agree)
+    return Heading(text, quantity, unit_text, None, bool(quantity))
+
+
+def columns_of(headings: list[Heading], *quantities: str) -> list[int]:
+    """Return the columns of these quantities: the named ones, or else those with such a unit."""
+    found = [k for k, h in enumerate(headings) if h.quantity in quantities]
+    return [k for k in found if headings[k].named] or found

@@ -1,0 +1,35 @@
+"""Models outdoors: effective irradiance, error measures, and comparison with records."""
+
+from pvsdm_lab.outdoor._budget import error_budget
+from pvsdm_lab.outdoor._compare import compare, summarise
+from pvsdm_lab.outdoor._inputs import FILTERS
+from pvsdm_lab.outdoor._irradiance import (
+    DIRT,
+    angle_of_incidence,
+    cell_temperature,
+    effective_irradiance,
+    irradiance_parts,
+    transmittance,
+    weather_conditions,
+)
+from pvsdm_lab.outdoor._measures import curve_errors, point_errors
+from pvsdm_lab.outdoor._record import SITES, OutdoorData, Site
+
+__all__ = [
+    "DIRT",
+    "FILTERS",
+    "SITES",
+    "OutdoorData",
+    "Site",
+    "angle_of_incidence",
+    "cell_temperature",
+    "compare",
+    "curve_errors",
+    "effective_irradiance",
+    "error_budget",
+    "irradiance_parts",
+    "point_errors",
+    "summarise",
+    "transmittance",
+    "weather_conditions",
+]

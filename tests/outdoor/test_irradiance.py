@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pvsdm_lab as pv
+from pvsdm_lab.outdoor import DIRT, SITES, Site, angle_of_incidence, irradiance_parts, transmittance
+
+
+@pytest.mark.parametrize(
+    ("time", "poa", "dhi", "by_thesis", "by_pvlib", "angle"),
+    [
+        ("2011-04-11T12:50:12", 1071.6, 234.6, 1049, 1049, 12.3),
+        ("2011-02-17T09:15:11", 621.9, 219.6, 594, 592, 48.7),
+        ("2011-02-08T08:00:12", 286.9, 48.9, 260, 252, 67.4),  # printed: 247, see docs/errata.md
+        ("2011-08-06T08:05:12", 108, 109.3, 96, None, None),
+    ],
+)
+def test_the_thesis_moments(time, poa, dhi, by_thesis, by_pvlib, angle):
+    angles = [angle_of_incidence(time, SITES["Cocoa"], method=m) for m in ("thesis", "pvlib")]
+    found = pv.effective_irradiance(poa_global=poa, dhi=dhi, aoi=angles, surface_tilt=28.5)
+    assert found[0] == pytest.approx(by_thesis, abs=2 if angle is None else 1)
+    if angle:
+        assert found[1] == pytest.approx(by_pvlib, abs=1) and angles[0] == pytest.approx(
+            angle, abs=2
+        )
+
+
+@pytest.mark.parametrize(("latitude", "azimuth"), [(28, 180), (50, 110), (-34, 0), (-20, 300)])
+def test_the_thesis_angle_is_within_the_equation_of_time_everywhere(latitude, azimuth):
+    site = Site(
+        latitude=latitude, longitude=19, utc_offset=2, surface_tilt=35, surface_azimuth=azimuth
+    )
+    times = pd.date_range("2021-01-01", "2021-12-31", freq="7h", tz="UTC")
+    gap = abs(angle_of_incidence(times, site) - angle_of_incidence(times, site, method="thesis"))
+    assert 3 < gap.max() < 5
+
+
+@pytest.mark.parametrize("dirt", DIRT)
+def test_the_angular_loss_is_martin_and_ruizs(dirt):
+    aoi, (normal, loss) = np.linspace(0, 180, 91), DIRT[dirt]
+    np.testing.assert_allclose(
+        transmittance(aoi, dirt=dirt), normal * pvlib.iam.martin_ruiz(aoi, loss), atol=1e-14
+    )
+
+
+@given(
+    st.floats(-20, 1400),
+    st.floats(-5, 1100),
+    st.floats(-5, 700),
+    st.floats(0, 180),
+    st.floats(0, 90),
+)
+def test_the_parts_add_up_and_are_never_negative(poa, dni, dhi, aoi, tilt):
+    given = {"poa_global": poa, "dhi": dhi, "aoi": aoi, "surface_tilt": tilt}
+    parts = irradiance_parts(dni=dni, **given)
+    assert min(parts.values()) >= 0 and sum(parts.values()) == pytest.approx(max(poa, 0))
+    expected = (parts["beam"] + parts["circumsolar"]) * transmittance(aoi) + 0.9 * parts[
+        "isotropic"
+    ]
+    assert pv.effective_irradiance(**given) == pytest.approx(expected)
+
+
+def test_the_sun_behind_and_missing_dhi():
+    with pytest.warns(pv.InputWarning, match="missing for 1 of 2"):
+        found = pv.effective_irradiance(
+            poa_global=60, dhi=[50, np.nan], aoi=[120, 20], surface_tilt=30
+        )
+    np.testing.assert_array_equal(found, [54, np.nan])
+    with pytest.raises(pv.InputError, match="clean, low"):
+        pv.effective_irradiance(poa_global=60, dhi=50, aoi=20, surface_tilt=30, dirt="dusty")
