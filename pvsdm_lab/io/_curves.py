@@ -17,7 +17,16 @@ from pvsdm_lab.io._headings import unit_of
 from pvsdm_lab.io._scaling import Units, in_si, signs, tidy_curve
 from pvsdm_lab.io._source import MB, kind_of
 from pvsdm_lab.io._sweeps import FEWEST_ROWS, Block, NoSweep, find_blocks
-from pvsdm_lab.io._table import Table, cell_at, is_number, number, read_tables, tidy, two_numbers
+from pvsdm_lab.io._table import (
+    Table,
+    cell_at,
+    is_number,
+    number,
+    read_tables,
+    text_at,
+    tidy,
+    two_numbers,
+)
 
 ONE_LIMIT, MANY_LIMIT = 20 * MB, 200 * MB
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".iv", ".asc", ".xlsx", ".gz"}
@@ -72,7 +81,7 @@ def _groups(block: Block, v: Array, by: str | None, used: list[int]) -> dict[Any
         keys = [c for c, text in names.items() if _LABEL.search(text.lower())]
     # A label written only on a curve's first row holds for the rows below it.
     columns = {
-        c: pd.Series([cell_at(row, c) or None for row in block.rows]).ffill().fillna("")
+        c: pd.Series([text_at(row, c) or None for row in block.rows]).ffill().fillna("")
         for c in keys
     }
     kept = [x for x in columns.values() if by or 1 < x.nunique() <= len(x) / FEWEST_ROWS]
@@ -194,7 +203,7 @@ def _row_sweeps(
         )
         notes = [table.note(mark), "a curve on each row, with the voltages as headings"]
         return [
-            (tidy(row[0]), volt * grid[0, ~np.isnan(i)], ampere * i[~np.isnan(i)], notes)
+            (text_at(row, 0), volt * grid[0, ~np.isnan(i)], ampere * i[~np.isnan(i)], notes)
             for row, i in zip(rows, grid[1:], strict=True)
         ]
     packed = next(
@@ -214,7 +223,7 @@ def _row_sweeps(
             if p
         ]
         v, i = np.array([[number(x) for x in pair] for pair in pairs], float).reshape(-1, 2).T
-        found.append((tidy(row[0]), volt * v, ampere * i, notes))
+        found.append((text_at(row, 0), volt * v, ampere * i, notes))
     return found
 
 
@@ -230,6 +239,8 @@ def _column_sweeps(
     for vc, ic in zip(block.voltages * len(currents), currents, strict=False):
         v, i, notes = in_si(block, vc, ic, units)
         groups = _groups(block, v, by, block.voltages + block.currents)
+        if short := [label for label, rows in groups.items() if len(rows) < FEWEST_ROWS]:
+            warn(f"In {table.name}, {short[:5]} label only a row or two: a slip of the pen?")
         for label, rows in groups.items():
             parts = [table.sheet, block.headings[ic].text if len(currents) > 1 else ""]
             yield (

@@ -15,7 +15,7 @@ from pvsdm_lab.extraction import Datasheet, Rating
 from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS, ROWS
 from pvsdm_lab.extraction._units import split_quantity
 from pvsdm_lab.io._source import MB, Text, opened
-from pvsdm_lab.io._table import MISSING, Table, cell_at, number, parse, tidy, with_units
+from pvsdm_lab.io._table import MISSING, Table, cell_at, number, parse, text_at, tidy, with_units
 
 LIMIT = 50 * MB
 _DELIMITERS = ("\t", ";", "|", "=", ":", ",", " ")
@@ -120,7 +120,7 @@ def _by_rows(table: Table) -> list[list[tuple[str, str]]]:
                 for row in rows
                 if sum(bool(re.match(r"[-+]?\.?\d", cell_at(row, c))) for c in rated) >= 2
             ]
-            return [[(header[c], cell_at(row, c)) for c in known] for row in rows]
+            return [[(header[c], text_at(row, c)) for c in known] for row in rows]
     return []
 
 
@@ -146,7 +146,14 @@ def _by_columns(table: Table) -> list[list[tuple[str, str]]]:
             label, rest = rest[0], rest[1:]
         field = _field(f"{section} {label}")[0]
         if field in ("name", "technology"):
-            entries.append((label, rest))
+            entries.append(
+                (
+                    label,
+                    [cell.strip() for cell in row if tidy(cell)][1:]
+                    if table.delimiter != " "
+                    else rest,
+                )
+            )
         elif field:
             units = [
                 cell.strip("()[]")
@@ -283,7 +290,7 @@ def _values(
     values: dict[str, str] = {}
     for label, text in record:
         field, unit = fields[label]
-        if not field or (text := text.strip()).lower() in MISSING:
+        if not field or tidy(text := text.strip()).lower() in MISSING:
             continue
         if field == "cells_in_series":
             text = re.sub(r"(?<=\d)\s*(\(.*|\[.*|cells|pcs)$", "", text)

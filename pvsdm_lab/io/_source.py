@@ -69,13 +69,12 @@ def _encoding(head: bytes, name: str) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or encrypted workbook. Save it as .xlsx or CSV.")
-    if b"\0" in head.rstrip(b"\0") or head.startswith(b"%PDF"):
+    if head.rstrip(b"\0").count(0) > 1 + len(head) / 500 or head.startswith(b"%PDF"):
         raise InputError(f"{name} is neither text nor an .xlsx workbook. Export it as CSV.")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # A stray byte does not make a file of UTF-8 something else; the error handler takes it.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    wrong = text.count("\ufffd")
+    return "cp1252" if 2 * wrong > sum(not c.isascii() for c in text) else "utf-8"
 
 
 def _decoded(stream: Any, name: str, limit: int, encoding: str | None) -> Text:

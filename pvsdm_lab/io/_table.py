@@ -1,6 +1,7 @@
 """The one table reader: finds the delimiter and the decimal mark, and splits lines into cells."""
 
 import csv
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -37,7 +38,7 @@ def number(cell: str, decimal: str = ".") -> float | None:
     """Return the number in a cell, NaN if the cell marks a missing one, and None for text."""
     if decimal == "." and "_" not in cell:
         try:
-            return float(cell)
+            return value if math.isfinite(value := float(cell)) else np.nan
         except ValueError:
             pass
     cell = tidy(cell).lstrip("'")
@@ -82,7 +83,14 @@ def find_delimiter(
     """Return the delimiter under which the rows score highest by `wanted`."""
     filled = [line for line in lines if line.strip()]
     sample = filled[:: len(filled) // 300 + 1] + filled[-100:]
-    scores = {d: sum(wanted(split(line[:2000], d)) for line in sample) for d in choices}
+
+    def score(line: str, delimiter: str) -> float:
+        cells = split(line[:2000], delimiter)
+        # Spaces inside a date can look like columns; a comma left inside a cell gives that away.
+        rival = delimiter == " " and any("," in cell and not is_number(cell) for cell in cells)
+        return wanted(cells) * (0.9 if rival else 1)
+
+    scores = {d: sum(score(line, d) for line in sample) for d in choices}
     return max(scores, key=lambda d: scores[d])
 
 
@@ -131,6 +139,11 @@ class Table:
 def cell_at(row: Sequence[str], column: int) -> str:
     """Return a tidy cell, empty if the row is shorter."""
     return tidy(row[column]) if column < len(row) else ""
+
+
+def text_at(row: Sequence[str], column: int) -> str:
+    """Return a name or label as it was written, but for padding."""
+    return row[column].strip().strip("\0\x1a\ufeff") if column < len(row) else ""
 
 
 def _spaced_rows(lines: list[str]) -> list[list[str]]:

@@ -1,0 +1,18 @@
+"""Figures, which need only Matplotlib, and the panels that put controls on them."""
+
+from pvsdm_lab.views import figures, panels
+from pvsdm_lab.views._panel import Panel, choice, log_slider, slider
+from pvsdm_lab.views._style import axes, colour, save_figure, show
+
+__all__ = [
+    "Panel",
+    "axes",
+    "choice",
+    "colour",
+    "figures",
+    "log_slider",
+    "panels",
+    "save_figure",
+    "show",
+    "slider",
+]

@@ -1,0 +1,22 @@
+"""Functions that return a Matplotlib figure. Pass one to `show` or to `save_figure`."""
+
+from pvsdm_lab.views.figures._circuits import branch_currents
+from pvsdm_lab.views.figures._extraction import fitted_curve, loop_residuals, methods_on_the_family
+from pvsdm_lab.views.figures._outdoor import binned_error, power_scatter, power_series
+from pvsdm_lab.views.figures._schematic import schematic
+from pvsdm_lab.views.figures._sensing import curves, sensed_series
+from pvsdm_lab.views.figures._translation import error_map
+
+__all__ = [
+    "binned_error",
+    "branch_currents",
+    "curves",
+    "error_map",
+    "fitted_curve",
+    "loop_residuals",
+    "methods_on_the_family",
+    "power_scatter",
+    "power_series",
+    "schematic",
+    "sensed_series",
+]
