@@ -1,5 +1,6 @@
 """The package's error and warning, and the rule for when each is used."""
 
+import contextlib
 import sys
 import warnings
 from pathlib import Path
@@ -23,7 +24,9 @@ def warn(message: str) -> None:
     """Issue an `InputWarning` that points at the caller's line rather than at this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_code.co_filename.startswith((_PACKAGE, "<string>")):
+    while frame and frame.f_code.co_filename.startswith(
+        (_PACKAGE, "<string>", contextlib.__file__)
+    ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
 

@@ -15,6 +15,7 @@ from pvsdm_lab.extraction import Datasheet, Rating
 from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS, ROWS
 from pvsdm_lab.extraction._units import split_quantity
 from pvsdm_lab.io._source import MB, Text, opened
+from pvsdm_lab.io._sweeps import SUMMARY
 from pvsdm_lab.io._table import MISSING, Table, cell_at, number, parse, text_at, tidy, with_units
 
 LIMIT = 50 * MB
@@ -107,7 +108,8 @@ def _by_rows(table: Table) -> list[list[tuple[str, str]]]:
     """Read a table with a heading and a row for each module; empty for any other layout."""
     for k, header in enumerate(table.rows):
         if set(POINTS) <= {_field(cell)[0] for cell in header}:
-            rows = [row for row in table.rows[k + 1 :] if row != header]
+            below = [row for row in table.rows[k + 1 :] if row != header]
+            rows = [row for row in below if not SUMMARY.fullmatch(cell_at(row, 0))]
             column = next(c for c, cell in enumerate(header) if _field(cell)[0] == "i_sc")
             if rows and _UNIT.fullmatch(cell_at(rows[0], column).strip("()[]")):
                 header = with_units(
@@ -137,23 +139,16 @@ def _by_columns(table: Table) -> list[list[tuple[str, str]]]:
         if table.delimiter == " ":  # the label is all before the first number
             at = next((k for k, cell in enumerate(cells) if re.match(r"[-+]?\.?\d", cell)), 1)
             cells = [" ".join(cells[:at]), " ".join(cells[at:])]
-        label, rest = cells[0], [re.sub(r"\s+#.*", "", cell) for cell in cells[1:]]
-        if (
-            not _field(label)[0]
-            and len(rest) > 1
-            and _field(rest[0])[0] in (*POINTS, *COEFFICIENTS)
-        ):
-            label, rest = rest[0], rest[1:]
+        labels = [
+            k for k, cell in enumerate(cells) if _field(cell)[0] and not _UNIT.fullmatch(cell)
+        ]
+        at = next((k for k in labels if not k or "." not in _field(cells[k])[0]), 0)
+        label = cells[at]
+        rest = [re.sub(r"\s+#.*", "", cell) for cell in cells[at + 1 :] or cells[:at]]
         field = _field(f"{section} {label}")[0]
         if field in ("name", "technology"):
-            entries.append(
-                (
-                    label,
-                    [cell.strip() for cell in row if tidy(cell)][1:]
-                    if table.delimiter != " "
-                    else rest,
-                )
-            )
+            written = [cell.strip().strip('"“”') for cell in row if tidy(cell) in rest]
+            entries.append((label, rest if table.delimiter == " " else written or rest))
         elif field:
             units = [
                 cell.strip("()[]")

@@ -94,22 +94,22 @@ class _Reader:
         text = text.replace("\0", "?") + "\n"
         return pd.read_csv(io.BytesIO(text.encode()), sep=self.delimiter, **options)
 
+    def _plain(self, text: str) -> str:
+        """Return numbers with a decimal point and no thousands separator."""
+        if self.decimal == ",":
+            return text.replace(".", "").replace(",", ".")
+        return text.replace(",", "")
+
     def _cut(self, lines: list[tuple[int, str]]) -> tuple[list[int], list[str], list[str]]:
         """Split each line into its named columns and the curve points after them."""
         numbers, heads, tails, d, width = [], [], [], self.delimiter, len(self.names)
         for k, line in lines:
             if '"' in line:
-                cells = split(line, d)
-                line = d.join(
-                    c.replace(",", "." if self.decimal == "," else "").replace(d, " ")
-                    for c in cells
-                )
-            elif self.decimal == ",":
-                line = (
-                    line.replace(".", "/", 2 * (line[:6].count(".") == 2)).replace(",", ".")
-                    if d != ","
-                    else line
-                )
+                stamp, *cells = split(line, d)
+                line = d.join([stamp.replace(d, " "), *map(self._plain, cells)])
+            elif self.decimal == "," and d != ",":
+                stamp, _, rest = line.partition(d)
+                line = stamp + d + self._plain(rest)
             cells = line.split(d, width)
             if len(cells) >= width and cells[0].strip():
                 numbers.append(k)

@@ -12,6 +12,7 @@ import pandas as pd
 from pvsdm_lab._arrays import plain
 from pvsdm_lab._errors import InputError, InputWarning, choose
 from pvsdm_lab.circuit import Circuit, DoubleDiode, SingleDiode, TripleDiode
+from pvsdm_lab.circuit._base import unit_of
 from pvsdm_lab.extraction import Datasheet, Extraction, Rating
 from pvsdm_lab.extraction._datasheet import ROWS
 from pvsdm_lab.io._source import MB, opened
@@ -107,8 +108,8 @@ def _from_csv(text: Any, lines: list[str]) -> dict[str, Any]:
     shape = [int(size) for size in content["shape"].strip("()").split("x") if size]
     content["values"] = {}
     for c, name in enumerate(names):
-        if name in _HEAD or not name:
-            continue
+        if "." not in name and name not in (*_TEXTS, "ok") and not unit_of(name):
+            continue  # the header, or a column that the user added
         cells: list[Any] = [row[c] if c < len(row) else "" for row in rows]
         if name in _TEXTS:
             cells = [cell.removeprefix("'") for cell in cells]
@@ -153,7 +154,7 @@ def read_parameters(source: Any) -> Any:
         )
         if content.get("format") != FORMAT:
             raise InputError(f"{name} was not written by write_parameters; try read_datasheet.")
-        if content["format_version"] != VERSION:
+        if float(content["format_version"]) != VERSION:
             raise InputError(
                 f"{name} has format version {content['format_version']}, and this release reads "
                 f"{VERSION}. Upgrade pvsdm_lab."

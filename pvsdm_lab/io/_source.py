@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -13,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from pvsdm_lab._errors import InputError
+from pvsdm_lab._errors import InputError, warn
 
 MB = 1_000_000
 _LONGEST_LINE = 4 * MB
@@ -74,7 +75,16 @@ def _encoding(head: bytes, name: str) -> str:
     # A stray byte does not make a file of UTF-8 something else; the error handler takes it.
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
     wrong = text.count("\ufffd")
-    return "cp1252" if 2 * wrong > sum(not c.isascii() for c in text) else "utf-8"
+    if 2 * wrong <= sum(not c.isascii() for c in text):
+        return "utf-8"
+    if re.search(
+        rb"[\xa1-\xff]{4}|(?:[\x81-\x9f][^\s,;]){3}", head
+    ):  # Western text has no such runs of accents
+        warn(
+            f"{name} is in an unknown code page. If names look wrong, give encoding='cp1251' or "
+            f"the like."
+        )
+    return "cp1252"
 
 
 def _decoded(stream: Any, name: str, limit: int, encoding: str | None) -> Text:

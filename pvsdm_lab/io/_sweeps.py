@@ -23,7 +23,7 @@ from pvsdm_lab.io._table import (
 )
 
 FEWEST_ROWS = 3
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"(grand )?(totals?|sum(me)?|mean|average|avg|median|max(imum)?|min(imum)?|"
     r"std\.?|mpp|p?max|voc|isc)\W*",
     re.IGNORECASE,
@@ -119,7 +119,7 @@ def _data_rows(
             pairs = [
                 (cell_at(row, c), cell_at(typical, c)) for c in range(len(row)) if c not in vs + cs
             ]
-            labelled = any(_SUMMARY.fullmatch(cell) and cell != usual for cell, usual in pairs)
+            labelled = any(SUMMARY.fullmatch(cell) and cell != usual for cell, usual in pairs)
             lead, usual = pairs[0] if pairs and 0 not in vs + cs else ("", "")
             return labelled or bool(
                 lead and not re.search(r"\d", lead) and re.search(r"\d|^$", usual)

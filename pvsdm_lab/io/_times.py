@@ -21,6 +21,10 @@ def parse_times(texts: pd.Series, name: str, dayfirst: bool | None) -> pd.Series
         return (
             pd.Timestamp("1899-12-30") + pd.to_timedelta(days.where(days.between(1, 1e5)), unit="D")
         ).dt.round("s")
+    if mostly(r".*[A-Za-z]{3}"):  # the month by name
+        return pd.to_datetime(
+            texts.where(texts.str.contains(r"\d:\d")), format="mixed", errors="coerce"
+        )
     if not mostly(r"\d\d?[./-]\d\d?[./-]\d\d"):
         plain = texts.where(texts.str.fullmatch(r"[\d/.-]{8,10}[T ][\d:.]{4,}"), "")
         return pd.to_datetime(plain, format="ISO8601", errors="coerce")

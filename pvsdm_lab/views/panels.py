@@ -203,8 +203,8 @@ def apm_and_cpm() -> Panel:
         _translation.apm_and_cpm,
         curve=curve,
         dirt=choice("Dirt", list(DIRT)),
-        ideality_cpm=slider("n of CPM", 1, 1.5, 1.14, 0.01),
-        ideality_apm=slider("n of APM", 1, 1.5, 1.14, 0.01),
+        ideality_cpm=slider("n of CPM", 0.9, 1.28, 1.14, 0.01),
+        ideality_apm=slider("n of APM", 0.9, 1.28, 1.14, 0.01),
         irradiance_error=slider("Irradiance error (%)", -5, 5, 0, 0.5),
         temperature_error=slider("Temperature error (K)", -2, 2, 0, 0.1),
     )

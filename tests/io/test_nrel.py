@@ -50,6 +50,7 @@ FORMS = {
     "quoted": lambda r: text(r, quoting=csv.QUOTE_ALL),
     "utf-16 tabs": lambda r: text(r, delimiter="\t").encode("utf-16"),
     "US dates": lambda r: text(edited(r, dated("%m/%d/%y %I:%M %p"))),
+    "month names": lambda r: text(edited(r, dated("%d %b %Y %H:%M"))),
     "German": lambda r: text(
         edited([[c.replace(".", ",") for c in x] for x in r], dated("%d.%m.%Y %H:%M")),
         delimiter=";",

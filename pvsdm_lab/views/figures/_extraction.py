@@ -132,7 +132,7 @@ def loop_residuals(fit: Extraction) -> Figure:
             "Residuals of the thesis's loop: near rounding for every n up to the family's end, "
             "and no solution beyond."
         ),
-        title="Residual of the four equations; grey: no physical solution",
+        title="Residual of the four equations; grey: a negative parameter",
     )
     grids = fit.details["ideality_grid"], fit.details["series_start_grid"]
     ax.set_facecolor("#dddddd")

@@ -1,0 +1,43 @@
+"""Working a panel's controls with no browser; tests and the redraw benchmark share it."""
+
+from datetime import UTC, datetime
+
+import ipywidgets as widgets
+
+
+def settings(panel):
+    """Yield each control with both of its ends, or with every one of its options."""
+    for name, control in panel.controls.items():
+        if isinstance(control, widgets.SelectionRangeSlider):
+            last = len(control.options) - 1
+            trait, values = "index", [(0, 0), (last, last)]
+        elif isinstance(control, widgets.Dropdown):
+            trait, values = "index", range(len(control.options))
+        elif isinstance(control, widgets.FloatLogSlider):
+            trait, values = "value", [10**control.min, 10**control.max]
+        else:
+            trait, values = "value", [control.min, control.max]
+        start = getattr(control, trait)
+        yield from ((name, control, trait, value) for value in values if value != start)
+        setattr(control, trait, start)
+
+
+def upload(control, **files):
+    """Hand files to an upload button, as a browser does."""
+    control.value = tuple(
+        {
+            "name": f"{name}.csv",
+            "type": "",
+            "size": len(text),
+            "content": memoryview(text.encode()),
+            "last_modified": datetime.now(UTC),
+        }
+        for name, text in files.items()
+    )
+
+
+def as_text(curve):
+    """Return a curve as the text of a CSV file."""
+    return "V,I\n" + "".join(
+        f"{v},{i}\n" for v, i in zip(curve.voltage, curve.current, strict=True)
+    )

@@ -1,0 +1,54 @@
+"""Run notebooks and store their outputs, with a still picture in place of each panel.
+
+python -m tools.refresh_notebooks [NOTEBOOK ...]
+"""
+
+import base64
+import io
+import sys
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import nbformat
+from nbclient import NotebookClient
+from PIL import Image
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def executed(notebook: Any) -> Any:
+    """Run a notebook in a fresh kernel of this environment."""
+    return NotebookClient(
+        notebook, timeout=300, record_timing=False, store_widget_state=False
+    ).execute()
+
+
+def picture(output: Any) -> Image.Image:
+    """Return the picture in a cell's output."""
+    return Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
+
+
+def refresh(path: Path) -> None:
+    """Replace a notebook's outputs."""
+    notebook = executed(nbformat.read(path, 4))
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            if "image/png" in output.get("data", ()):
+                output.data.pop(WIDGET, None)
+                small = io.BytesIO()
+                picture(output).save(small, "png", optimize=True)
+                output.data["image/png"] = base64.b64encode(small.getvalue()).decode()
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+        "pvsdm_lab": {"matplotlib": matplotlib.__version__},
+    }
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or NOTEBOOKS:
+        refresh(Path(name))
+        print("refreshed", Path(name).name, flush=True)
