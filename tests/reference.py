@@ -88,3 +88,17 @@ def scipy_sense(curve, fit, start, bounds):
         ftol=1e-10,
         xtol=1e-10,
     ).x
+
+
+def shaded_curves(fit, count):
+    """Return noisy simulated curves with one of 2 to 6 substrings shaded by 20 to 95 %."""
+    rng, curves = np.random.default_rng(0), []
+    for g, t, shade, parts in rng.uniform([300, 10, 0.2, 2], [1100, 60, 0.95, 7], (count, 4)):
+        circuit = pv.translate(fit, effective_irradiance=g, temp_cell=t)
+        curve = pv.circuit.shaded_curve(
+            circuit, light=[1 - shade] + [1] * (int(parts) - 1), points=100
+        )
+        curves.append(
+            pv.IVCurve(voltage=curve.voltage, current=curve.current + rng.normal(0, 0.01, 100))
+        )
+    return curves

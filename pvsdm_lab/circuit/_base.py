@@ -142,6 +142,6 @@ class Circuit(Tabular, ABC):
         """Return `parallel` equal strings, each of `series` copies of this circuit."""
         s, p = floats(series, "series"), floats(parallel, "parallel")
         if np.any(s <= 0) or np.any(p <= 0):
-            raise InputError(f"series = {series} and parallel = {parallel} must be positive.")
+            raise InputError(f"series = {s} and parallel = {p} must be positive.")
         factor = {"A": p, "V": s, "Ω": s / p}
         return type(self)(**{k: v * factor[unit_of(k)] for k, v in self.to_dict().items()})

@@ -59,7 +59,7 @@ def bisection(
     max_steps: int = 100,
 ) -> Iterates:
     """Halve the bracket from `low` to `high` until it is narrower than `tolerance`."""
-    x, residual, converged = [], [], False
+    x, residual, converged = list[float](), list[float](), False
     with np.errstate(all="ignore"):
         sign = np.sign(function(low))
         if not sign * np.sign(function(high)) <= 0:

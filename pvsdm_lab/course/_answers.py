@@ -85,7 +85,11 @@ def _open_circuit() -> Exercise:
     return Exercise(
         right,
         "Set I = 0 and solve for V.",
-        {"The T in kT/q is in kelvin.": lambda *x: right(*x[:4], x[4] - 273.15)},
+        {
+            "The T in kT/q is in kelvin.": lambda iph, isat, n, cells, t: right(
+                iph, isat, n, cells, t - 273.15
+            )
+        },
         lambda f: [f(5, 1e-9, 1.1, 36, 25), f(9, 3e-8, 1.3, 60, 50)],
         0.002,
     )
@@ -107,7 +111,11 @@ def _shunt_only() -> Exercise:
     def right(v: Any, iph: float, isat: float, rsh: float, a: float) -> Any:
         return pv.SingleDiode.from_pvlib([iph, isat, 0, rsh, a]).current(v)
 
-    slips = {"The shunt's current is missing.": lambda v, *x: right(v, *x[:2], np.inf, x[3])}
+    slips = {
+        "The shunt's current is missing.": lambda v, iph, isat, rsh, a: right(
+            v, iph, isat, np.inf, a
+        )
+    }
     return Exercise(
         right,
         "The photocurrent, less the two branches.",
@@ -400,5 +408,9 @@ def _cable() -> Exercise:
         at_module,
         "Only the voltages change.",
         slips,
-        lambda f: f(pv.IVCurve(voltage=[1, 20, 30], current=[8, 7, 0]), 0.4).voltage,
+        lambda f: (
+            f(
+                pv.IVCurve(voltage=np.array([1.0, 20, 30]), current=np.array([8.0, 7, 0])), 0.4
+            ).voltage
+        ),
     )

@@ -42,8 +42,8 @@ def desoto(sheet: Datasheet, *, band_gap: ArrayLike = BAND_GAP) -> Proposal:
     """The exact solution that has the datasheet's Voc temperature coefficient (De Soto et al.
     2006). `band_gap` is in eV."""
     p, user = points(sheet), 'The method "desoto"'
-    extra = (needed(sheet, "alpha_sc", user), needed(sheet, "beta_voc", user))
-    extra += (sheet.temp_ref + KELVIN, floats(band_gap, "band_gap"))
+    extra = [needed(sheet, "alpha_sc", user), needed(sheet, "beta_voc", user)]
+    extra += [sheet.temp_ref + KELVIN, floats(band_gap, "band_gap")]
     end = _family.last_member(*p)
     return Proposal(
         _family.meeting(_warm_open_circuit, np.minimum(p[1] / 100, end.a / 2), end.a, p, *extra),

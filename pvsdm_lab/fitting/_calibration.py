@@ -104,9 +104,10 @@ def calibrate(
                 f"effective_irradiance (W/m²) imply."
             )
         suns = suns / scale
+    rmse = np.asarray(alone.rmse)[rows]
     sizes = model.real.sum(axis=1)
     # A curve's misfit is mostly systematic, so all of its points count as one measurement.
-    weight = 1 / (np.sqrt(sizes) * np.maximum(alone.rmse[rows], 5e-4 * fit.sheet.i_sc))
+    weight = 1 / (np.sqrt(sizes) * np.maximum(rmse, 5e-4 * fit.sheet.i_sc))
     labels = ("calibrated", f"least squares on {rows.size} curves")
 
     def split(z: Array) -> tuple[Array, Array, Array]:

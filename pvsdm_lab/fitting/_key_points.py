@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.ndimage import median_filter
 
-from pvsdm_lab._arrays import Array
+from pvsdm_lab._arrays import Array, Index
 from pvsdm_lab.circuit import CurveSet, IVCurve, KeyPoints
 
 
@@ -18,10 +18,10 @@ def _robust_fit(terms: Array, y: Array) -> Array:
         if y.size < 2 * terms.shape[1] + 2 or not np.median(miss):
             break
         weight = np.maximum(1 - (miss / (9 * np.median(miss))) ** 2, 0)
-    return found
+    return np.asarray(found, dtype=float)
 
 
-def _near(distance: Array, within: float, least: int) -> Array:
+def _near(distance: Array, within: float, least: int) -> Index:
     return np.argsort(distance)[: max(np.count_nonzero(distance <= within), least)]
 
 

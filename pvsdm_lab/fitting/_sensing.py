@@ -70,7 +70,7 @@ class _Sensor:
         ends = np.array([bound_pair(bounds.get(name, _WIDE[name]), name, 1) for name in ESTIMATES])[
             ..., 0
         ]
-        ends = np.maximum(ends, [[1e-3], [-100], [0], [1e-9]])
+        ends = np.maximum(ends, np.array([[1e-3], [-100], [0], [1e-9]]))
         ends[0], ends[3] = ends[0] / fit.sheet.irrad_ref, 1 / ends[3, ::-1]
         self.lower, self.upper = ends.T
         ref, ohm = fit.circuit, fit.sheet.v_oc / fit.sheet.i_sc

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pvsdm_lab._errors import InputError
 from pvsdm_lab.extraction import Datasheet, Extraction
-from pvsdm_lab.outdoor._compare import compare, summarise
+from pvsdm_lab.outdoor._compare import compare, sheet_of, summarise
 from pvsdm_lab.outdoor._inputs import Inputs
 from pvsdm_lab.outdoor._record import OutdoorData
 
@@ -44,9 +44,7 @@ def error_budget(
     steps, options, usable = {}, dict[str, Any](), np.ones(len(data), dtype=bool)
     for step, change in _STEPS.items():
         try:
-            g, t = Inputs(**options | change).conditions(
-                data.table, data.site, getattr(sheet, "sheet", sheet)
-            )
+            g, t = Inputs(**options | change).conditions(data.table, data.site, sheet_of(sheet))
         except InputError:
             continue
         steps[step] = options = options | change

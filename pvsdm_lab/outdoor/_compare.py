@@ -30,10 +30,15 @@ _GROUPS = {
 }
 
 
+def sheet_of(model: Datasheet | Extraction) -> Datasheet:
+    """Return a datasheet, or that of a fit."""
+    return model.sheet if isinstance(model, Extraction) else model
+
+
 def predict(model: Datasheet | Extraction, method: Any, g: Any, t: Any) -> Any:
     """Return the circuits, or for PVWatts the power, of a recipe or of one of pvlib's models."""
     if isinstance(method, str) and method in PEERS:
-        return PEERS[method](getattr(model, "sheet", model), g, t)
+        return PEERS[method](sheet_of(model), g, t)
     if isinstance(model, Datasheet):
         model = extract(model, "auto" if callable(method) else as_recipe(method).extraction)
     return translate(model, effective_irradiance=g, temp_cell=t, method=method)
@@ -150,7 +155,7 @@ def compare(
         getattr(data, "site", None),
         getattr(data, "curves", None),
     )
-    datasheet = getattr(sheet, "sheet", sheet)
+    datasheet = sheet_of(sheet)
     if not isinstance(table, pd.DataFrame) or "p_mp" not in table:
         raise InputError("data must be a record from read_nrel, or a table with a column p_mp.")
     if not isinstance(datasheet, Datasheet) or datasheet.shape:

@@ -33,7 +33,13 @@ class ReferenceUnknowns:
                 *(sheet.i_sc / 100, sheet.v_oc / 100, ohm / 100, 1, 1, 1),
             ]
         )
-        values = [sheet.i_sc, sheet.v_oc, c.nNsVth, c.resistance_series, 1 / c.resistance_shunt]
+        values: list[Any] = [
+            sheet.i_sc,
+            sheet.v_oc,
+            c.nNsVth,
+            c.resistance_series,
+            1 / c.resistance_shunt,
+        ]
         values += [given(sheet, "alpha_sc"), given(sheet, "beta_voc"), 0, 0.5, 1, 0]
         typical = [1, 1, 1, 0.05, 0.02, 0.05, -0.33, 0, 0.5, 1, 0]
         start = np.where(np.isnan(values), typical, values / self._scale)

@@ -51,6 +51,7 @@ class Explorer(Panel):
             index=(0, len(self._days) - 1),
             description="Dates",
             continuous_update=False,
+            readout=False,
             style={"description_width": "150px"},
             layout={"width": "824px"},
         )
@@ -120,13 +121,14 @@ class Explorer(Panel):
         totals, site = summarise(rows).iloc[0], self.data.site
         removed = ", ".join(f"{name} {count:,}" for name, count in rows.attrs["removed"].items())
         self._summary.value = as_html(
-            f"{len(rows):,} rows kept. Left out: {removed}. Damaged lines: "
-            f"{len(self.data.skipped or ())}."
+            f"{dates[0]} to {dates[1]}: {len(rows):,} rows kept. Left out: {removed}. Damaged "
+            f"lines: {len(self.data.skipped or ())}."
         )
         if view in _VIEWS:
+            name = site.name if self.data.simulated else f"{site.name}, {site.module}"
             return _VIEWS[view](
                 rows,
-                f"{site.name}, {site.module}: power error {totals.power_error:.2f} %, energy error "
+                f"{name}: power error {totals.power_error:.2f} %, energy error "
                 f"{totals.energy_error:+.2f} %",
             )
         if self.data.curves is None:

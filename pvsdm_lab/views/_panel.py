@@ -137,7 +137,7 @@ class Panel:
         with self._messages.catching():
             self.figure = self._draw(**{name: c.value for name, c in self.controls.items()})
             self._still = show(self.figure)
-            self._image.value, self._image.tooltip = self._still.picture, self._still.alt
+            self._image.value = self._still.picture
         self._messages.widget.value += "<style>.pvsdm-stale {opacity: 0.3}</style>" * bool(
             self.error
         )

@@ -85,7 +85,7 @@ def log_scale(ax: Any, which: str = "y") -> None:
 
 def legend(figure: Figure, columns: int = 6) -> None:
     """Put one legend for all the axes under them, where it hides no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
@@ -95,8 +95,8 @@ def legend(figure: Figure, columns: int = 6) -> None:
         if spec := ax.get_subplotspec():
             ax.set_position(spec.get_position(figure))
     figure.legend(
-        entries.values(),
-        entries,
+        list(entries.values()),
+        list(entries),
         loc="lower center",
         ncols=columns,
         frameon=False,

@@ -115,7 +115,7 @@ class Workbench(Panel):
             widgets.HTML("<b>1. The module</b>"),
             self.form.widget,
             widgets.HTML("<b>2. Measured curves, if you have any</b>"),
-            *(self.upload, self._read_messages.widget, self._notes, options),
+            *(wrapped([self.upload]), self._read_messages.widget, self._notes, options),
             widgets.HTML("<b>3. Results</b>"),
             *self.widget.children,
             *(self._report, self._downloads.widget),

@@ -20,6 +20,7 @@ from tools.refresh_notebooks import NOTEBOOKS
 pytestmark = pytest.mark.xdist_group("browser")
 TOKEN = "a-token-for-this-test"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+CLIPPED = "all => all.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -78,9 +79,9 @@ def lab(browser, tmp_path_factory):
 @pytest.fixture
 def run(browser, lab):
     """Return a function that opens a notebook at 1,280 pixels and runs all of it."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    context = browser.new_context(viewport={"width": 1280, "height": 1600})
     page = context.new_page()
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(60_000)
 
     def run_all(path, theme="light"):
         page.emulate_media(color_scheme=theme)
@@ -123,11 +124,10 @@ def test_a_control_of_every_panel_redraws_its_picture(run, path):
         expect(image).not_to_have_attribute("src", source, timeout=30_000)
         expect(image).to_have_js_property("naturalWidth", 900)
         assert image.screenshot() != before and image.bounding_box()["width"] > 700
-        clipped = (
-            "e => [...e.querySelectorAll('.widget-label')].filter(l => l.scrollWidth > "
-            "l.clientWidth).map(l => l.textContent)"
+        assert (
+            not panel.locator(".widget-label").evaluate_all(CLIPPED)
+            and not panel.get_by_role("alert").count()
         )
-        assert not panel.evaluate(clipped) and not panel.get_by_role("alert").count()
         if folder := os.environ.get("PVSDM_SCREENSHOTS"):
             panel.screenshot(path=f"{folder}/{path.name[:2]}_{k}.png")
     assert not page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count()
@@ -136,7 +136,8 @@ def test_a_control_of_every_panel_redraws_its_picture(run, path):
 def test_upload_and_download_in_the_workbench(run, tmp_path):
     page, curve = run(NOTEBOOKS[13]), pv.datasets.sandia().curves[0]
     files = {
-        "Upload a datasheet": "Name;<b>Mine</b>\nIsc;7,7\nVoc;21,3\nImp;7,1\nVmp;16,5\nCells;36\nTC Isc;0,07 %/K\nTC Voc;-0,36 %/K\n",
+        "Upload a datasheet": "Name;<b>Mine</b>\nIsc;7,7\nVoc;21,3\nImp;7,1\nVmp;16,5\nCells;36\n"
+        "TC Isc;0,07 %/K\nTC Voc;-0,36 %/K\n",
         "Upload curves": as_text(curve),
     }
     for button, text in files.items():

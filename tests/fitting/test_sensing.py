@@ -6,10 +6,9 @@ import pandas as pd
 import pytest
 
 import pvsdm_lab as pv
-from pvsdm_lab.circuit import shaded_curve
 from pvsdm_lab.fitting import LAPPALAINEN_BOUNDS, _sensing
 from pvsdm_lab.fitting._conditions import Laws
-from tests.reference import halves, noisy_curves, sandia_set, scipy_sense
+from tests.reference import halves, noisy_curves, sandia_set, scipy_sense, shaded_curves
 
 ESTIMATES = list(_sensing.ESTIMATES)
 # Lappalainen's Table II: Iph, Isat, Rs, Rsh, n
@@ -165,10 +164,7 @@ def test_a_string_behind_a_cable_gives_one_modules_values():
 
 
 def test_shaded_substrings_are_flagged():
-    rng, curves = np.random.default_rng(0), []
-    for g, t, shade, count in rng.uniform([300, 10, 0.2, 2], [1100, 60, 0.95, 7], (200, 4)):
-        curve = shaded_curve(at(g, t), light=[1 - shade] + [1] * (int(count) - 1), points=100)
-        curves.append(replace(curve, current=curve.current + rng.normal(0, 0.01, 100)))
+    curves = shaded_curves(NAPS, 200)
     assert pv.sense(curves, NAPS).flag.str.contains("stepped").mean() >= 0.95
     assert (pv.sense(noisy_curves(at(400, 30), 500, noise=0.03), NAPS).flag != "").mean() <= 0.02
 

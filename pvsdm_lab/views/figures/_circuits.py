@@ -1,6 +1,7 @@
 """Circuits and their solution: lessons 00 to 03."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -112,10 +113,10 @@ def root_finding(*, voltage: float, start: float, method: str, steps: int) -> Fi
     """Draw the first steps of "Newton" or "bisection" towards the current at one voltage."""
     iph, isat, rs, rsh, a = _EXAMPLE.to_dict().values()
 
-    def balance(i: float) -> float:
+    def balance(i: float) -> Any:
         return iph - isat * np.expm1((voltage + i * rs) / a) - (voltage + i * rs) / rsh - i
 
-    def slope(i: float) -> float:
+    def slope(i: float) -> Any:
         return -isat * rs / a * np.exp((voltage + i * rs) / a) - rs / rsh - 1
 
     found = (

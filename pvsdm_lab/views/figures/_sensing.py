@@ -141,7 +141,9 @@ def curves(
 
     `limits` holds the axes still, as the largest voltage, current and power.
     """
-    tops = [[p.v_oc, p.i_sc, p.p_mp] for p in (c.key_points() for c in circuits.values())]
+    tops: list[Any] = [
+        [p.v_oc, p.i_sc, p.p_mp] for p in (c.key_points() for c in circuits.values())
+    ]
     if measured is not None and len(measured):
         tops.append([measured.voltage.max(), measured.current.max(), measured.power.max()])
     volts, amperes, watts = limits or 1.1 * np.fmax.reduce([*tops, [1e-9] * 3])

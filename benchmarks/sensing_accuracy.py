@@ -1,0 +1,67 @@
+"""Virtual sensing on Sandia's and NIST's curves above 400 W/m², and on simulated ones."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import pvsdm_lab as pv
+from pvsdm_lab.fitting._sensing import ESTIMATES
+from tests.reference import halves, noisy_curves, shaded_curves
+
+
+def real(name: str, data: pv.datasets.Measurements) -> None:
+    """Print the median errors on one set."""
+    curves, g, t = (
+        data.curves,
+        data.table.effective_irradiance.to_numpy(),
+        data.table.temp_cell.to_numpy(),
+    )
+    bright, (seen, later) = np.flatnonzero((g > 400) & (curves.sizes > 20)), halves(curves, g)
+    fit = pv.calibrate(curves[seen], data.sheet, effective_irradiance=g[seen], temp_cell=t[seen])
+    cases: dict[str, Any] = {
+        "paper's method, accarino": (bright, data.sheet, "lappalainen"),
+        "paper's method, desoto": (bright, pv.extract(data.sheet, "desoto"), "lappalainen"),
+        "default, datasheet": (bright, data.sheet, "auto"),
+        "calibrated, no sensors": (later, pv.calibrate(curves[seen], data.sheet), "auto"),
+        "calibrated": (later, fit, "auto"),
+    }
+    print(f"\n{name}: {bright.size} curves, {later.size} in the second half")
+    print(f"{'':28}T whole  T window  G whole  G window  G window against whole")
+    for label, (rows, model, method) in cases.items():
+        whole, window = (
+            pv.sense(curves[rows], model, method=method, power_share=s) for s in (None, 0.9)
+        )
+        heat = [np.median(abs(x.temp_cell - t[rows])) for x in (whole, window)]
+        pairs = ((whole, g[rows]), (window, g[rows]), (window, whole.effective_irradiance))
+        light = [100 * np.median(abs(x.effective_irradiance / truth - 1)) for x, truth in pairs]
+        print(f"{label:26}", *(f"{x:8.2f}" for x in (*heat, *light)))
+    worse = replace(curves, voltage=curves.voltage - 0.1 * curves.current)[later]
+    for share, before in ((None, whole), (0.9, window)):
+        rise = pv.sense(worse, fit, power_share=share).resistance_series - before.resistance_series
+        print(f"0.1 Ω added, window {share}: median {rise.median():.4f} Ω")
+    print(f"flagged: {100 * (pv.sense(curves[bright], data.sheet).flag != '').mean():.1f} %")
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", pv.InputWarning)
+    real("Sandia", pv.datasets.sandia())
+    real("NIST", pv.datasets.nist())
+    fit = pv.extract(pv.datasets.module("NAPS NP190GKg"))
+    truth = pv.translate(fit, effective_irradiance=800, temp_cell=45)
+    curves = noisy_curves(truth, 3000, noise=0.003, points=200)
+    print("\nsimulated: coverage of ±1.96 standard errors for G, T, Rs, Rsh; error of T")
+    for share in (None, 0.7, 0.9):
+        found = pv.sense(curves, fit, power_share=share)
+        miss = abs(
+            found[list(ESTIMATES)] - [800, 45, truth.resistance_series, truth.resistance_shunt]
+        )
+        covered = 100 * (miss < 1.96 * found.filter(like="_se").to_numpy()).mean()
+        print(share, covered.round(1).tolist(), f"{found.temp_cell_se.median():.3f} K")
+    flags = pv.sense(shaded_curves(fit, 1000), fit).flag
+    print(f"shaded curves flagged: {100 * flags.str.contains('stepped').mean():.1f} %")
+
+
+if __name__ == "__main__":
+    main()
