@@ -20,12 +20,18 @@ def main() -> None:
         size, width = large.stat().st_size / 1e6, max(line.count(",") for line in lines) + 1
 
         peer = seconds(lambda: pd.read_csv(large, skiprows=3, names=range(width)))
+
+        def on_one_core() -> None:  # pandas 3.1 reads a path on all cores, an open file on one
+            with large.open("rb") as file:
+                pd.read_csv(file, skiprows=3, names=range(width))
+
         ours, bare = (
             seconds(lambda: pv.read_nrel(large)),
             seconds(lambda: pv.read_nrel(large, curves=False)),
         )
         print(f"{size:.0f} MB: {ours:.2f} s, without curves {bare:.2f} s; pandas {peer:.2f} s")
         report("time over pandas'", ours / peer, most=1.5)
+        report("time over pandas' on one core", ours / seconds(on_one_core), most=1.5)
         report(
             "memory over the file's size",
             peak_megabytes(lambda: pv.read_nrel(large)) / size,

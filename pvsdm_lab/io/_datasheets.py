@@ -268,7 +268,7 @@ def _pan(text: str, name: str) -> list[list[tuple[str, str]]]:
 
 
 def _records(text: Text) -> list[list[tuple[str, str]]]:
-    lines = list(text.lines)
+    lines = text.lines()
     whole = "".join(lines)
     if whole.lstrip().startswith("PVObject_"):
         return _pan(whole, text.name)

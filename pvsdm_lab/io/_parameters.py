@@ -146,7 +146,7 @@ def _built(content: dict[str, Any]) -> Extraction | Circuit:
 def read_parameters(source: Any) -> Any:
     """Read what `write_parameters` saved: an `Extraction`, or a circuit."""
     with opened(source, limit=200 * MB) as texts:
-        name, lines = texts[0].name, list(texts[0].lines)
+        name, lines = texts[0].name, texts[0].lines()
         whole = "".join(lines)
     try:
         content = (

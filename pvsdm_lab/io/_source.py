@@ -17,6 +17,7 @@ from zipfile import BadZipFile, ZipFile
 from pvsdm_lab._errors import InputError, warn
 
 MB = 1_000_000
+_BLOCK = 2 * MB
 _LONGEST_LINE = 4 * MB
 _WORKBOOK_LIMIT = 200 * MB  # of XML; parsing that much already takes minutes
 _MARKS = {
@@ -38,27 +39,41 @@ codecs.register_error("pvsdm_cp1252", _as_windows)
 
 @dataclass(frozen=True)
 class Text:
-    """The lines of one file or worksheet, to be read once, and how they were stored."""
+    """One file or worksheet as blocks of whole lines, to be read once, and how it was stored."""
 
     name: str
-    lines: Iterator[str]
+    blocks: Iterator[str]
     stored: str
     sheet: str = ""
+
+    def lines(self) -> list[str]:
+        """Return all the lines, each with its ending."""
+        return [line for block in self.blocks for line in io.StringIO(block, newline="")]
 
 
 def _too_large(name: str, limit: int) -> InputError:
     return InputError(f"{name} holds more than {limit // MB:,} MB, the limit for this reader.")
 
 
-def _limited(lines: Iterable[str], name: str, limit: int) -> Iterator[str]:
-    size = 0
-    for line in lines:
-        size += len(line)
+def _blocks(pieces: Iterable[str], name: str, limit: int) -> Iterator[str]:
+    """Join pieces of text that end at a line's end into blocks, up to `limit` in all."""
+    size, start, held = 0, 0, []
+    for piece in pieces:
+        size += len(piece)
         if size > limit:
             raise _too_large(name, limit)
-        if len(line) >= _LONGEST_LINE:
+        held.append(piece)
+        if size - start >= _BLOCK:
+            yield "".join(held)
+            start, held = size, []
+    yield from ["".join(held)] if held else []
+
+
+def _pieces(reader: io.TextIOWrapper, name: str) -> Iterator[str]:
+    while piece := reader.read(_BLOCK):
+        if len(rest := reader.readline(_LONGEST_LINE)) >= _LONGEST_LINE:
             raise InputError(f"{name} has a line of over {_LONGEST_LINE // MB} MB: it is no table.")
-        yield line
+        yield piece + rest
 
 
 def _encoding(head: bytes, name: str) -> str:
@@ -95,9 +110,7 @@ def _decoded(stream: Any, name: str, limit: int, encoding: str | None) -> Text:
         reader = io.TextIOWrapper(stream, encoding=encoding, errors="pvsdm_cp1252", newline="")
     except LookupError:
         raise InputError(f"encoding = {encoding!r} is not known; try 'cp1252'.") from None
-    return Text(
-        name, _limited(iter(lambda: reader.readline(_LONGEST_LINE), ""), name, limit), encoding
-    )
+    return Text(name, _blocks(_pieces(reader, name), name, limit), encoding)
 
 
 def _sheet_lines(sheet: Any) -> Iterator[str]:
@@ -125,7 +138,7 @@ def _workbook(stream: Any, archive: ZipFile, name: str, limit: int, stack: ExitS
         raise InputError(f"{name} is a damaged workbook ({error}).") from error
     stack.callback(book.close)
     shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    return [Text(name, _limited(_sheet_lines(s), name, limit), "xlsx", s.title) for s in shown]
+    return [Text(name, _blocks(_sheet_lines(s), name, limit), "xlsx", s.title) for s in shown]
 
 
 def members(archive: ZipFile) -> list[str]:

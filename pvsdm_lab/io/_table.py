@@ -201,7 +201,7 @@ def read_tables(
         chosen = [text for text in texts if sheet in (None, text.sheet)]
         if not chosen:
             raise InputError(f"There is no sheet {sheet!r}, only {[text.sheet for text in texts]}.")
-        tables = [parse(text, list(text.lines), wanted) for text in chosen]
+        tables = [parse(text, text.lines(), wanted) for text in chosen]
     if not any(table.rows for table in tables):
         raise InputError(f"{tables[0].name} is empty.")
     return [table for table in tables if table.rows]

@@ -35,7 +35,6 @@ def _module(g: Any, t: Any) -> DoubleDiode:
 
 def simulated_sheet() -> Datasheet:
     """Return the datasheet that a laboratory would measure for the invented module."""
-    cool: dict[str, Any]
     cool, warm = (_module(G_STC, t).key_points().to_dict() for t in (T_STC, T_STC + 25))
     slope = {name: (warm[name] - cool[name]) / 25 for name in cool}
     return Datasheet(
@@ -47,7 +46,7 @@ def simulated_sheet() -> Datasheet:
         beta_voc=slope["v_oc"],
         alpha_imp=slope["i_mp"],
         beta_vmp=slope["v_mp"],
-        **cool,
+        **dict[str, Any](cool),
     )
 
 

@@ -28,10 +28,10 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 INDIGO, OLIVE, WINE, INK, GREY = "#332288", "#999933", "#882255", "#222222", "#999999"
 CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INDIGO, OLIVE, WINE)
 NAMED = {
-    **{"auto": BLUE, "cpm": ORANGE, "apm": GREEN, "apm_irradiance": OLIVE, "mixed": SKY},
+    **{"auto": BLUE, "cpm": ORANGE, "apm": GREEN, "apm_irradiance": WINE, "mixed": SKY},
     **{"desoto": RED, "pvlib_desoto": RED, "pvlib_cec": PINK, "pvlib_pvwatts": INDIGO},
     **{"atay": INDIGO, "spr": GREEN, "khezzar": OLIVE, "accarino": PINK, "batzelis": ORANGE},
-    **{"cubas": SKY, "villalva": WINE, "dipiazza_a": WINE, "dipiazza_a_printed": ORANGE},
+    **{"cubas": SKY, "villalva": WINE, "dipiazza_a": OLIVE, "dipiazza_a_printed": ORANGE},
     **{"dipiazza_b": SKY, "lappalainen": PINK, "measured": INK},
 }
 VOLTAGE, CURRENT, POWER = "Voltage (V)", "Current (A)", "Power (W)"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pvsdm_lab as pv
-from pvsdm_lab.io import write_nrel
+from pvsdm_lab.io import _source, write_nrel
 from tests.io.test_curves import workbook
 
 TRUTH = pv.datasets.simulated(every=100)
@@ -73,6 +73,25 @@ def test_every_form_reads_the_same(rows, form):
     np.testing.assert_array_equal(data.curves.sizes, TRUTH.curves.sizes)
     np.testing.assert_allclose(data.curves.voltage, TRUTH.curves.voltage, atol=1e-4)
     np.testing.assert_allclose(data.curves.current, TRUTH.curves.current, atol=1e-4)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_many_small_blocks_read_as_one(rows, monkeypatch, ending):
+    content = text([*rows, rows[-1][:9]], lineterminator=ending)
+    for block in (9001, content.index(ending, 9000) + 1):  # the second cuts a CR from its LF
+        monkeypatch.setattr(_source, "_BLOCK", block)
+        with pytest.warns(pv.InputWarning, match=f"line {len(rows) + 1}:"):
+            np.testing.assert_allclose(
+                pv.read_nrel(content).curves.current, TRUTH.curves.current, atol=1e-4
+            )
+
+
+def test_missing_and_absurd_points(rows):
+    odd = [list(row) for row in rows]
+    odd[3][50], odd[4][50], odd[5] = "-9999", "1e305", [*odd[5][:41], "0"]
+    with pytest.warns(pv.InputWarning, match="line 5"):
+        data = pv.read_nrel(text(odd))
+    assert list(data.curves.sizes[:3]) == [TRUTH.curves.sizes[0] - 1, 0, TRUTH.curves.sizes[3]]
 
 
 def test_a_module_with_more_amperes_than_volts(rows):

@@ -148,7 +148,7 @@ def parameter_laws(*, quantity: str) -> Figure:
         rows[against],
         scale * rows[quantity],
         label="fitted to curves",
-        **DOTS | {"color": GREY, "markersize": 2.5},
+        **DOTS | {"color": "#bbbbbb", "markersize": 2.5, "zorder": 1},
     )
     for k, law in enumerate(laws):
         where: dict[str, Any] = {against: x, other: held}
