@@ -57,7 +57,7 @@ def main() -> None:
         miss = abs(
             found[list(ESTIMATES)] - [800, 45, truth.resistance_series, truth.resistance_shunt]
         )
-        covered = 100 * (miss < 1.96 * found.filter(like="_se").to_numpy()).mean()
+        covered = 100 * (miss < 1.96 * found.filter(regex="_se$").to_numpy()).mean()
         print(share, covered.round(1).tolist(), f"{found.temp_cell_se.median():.3f} K")
     flags = pv.sense(shaded_curves(fit, 1000), fit).flag
     print(f"shaded curves flagged: {100 * flags.str.contains('stepped').mean():.1f} %")
