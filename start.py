@@ -1,7 +1,7 @@
 """Set up pvsdm_lab in .venv, and then:
 
 python start.py [OPTIONS]   open the course in JupyterLab; options go to `pvsdm lab`
-python start.py test        run the linter, the type checker, the tests and the notebooks
+python start.py test        run the linter, type checker, tests, notebooks and site build
 python start.py refresh     run the notebooks again and store their outputs
 python start.py docs        build the course and the manual as a site in site/
 """
@@ -25,6 +25,7 @@ TASKS = {
         "mypy",
         "pytest -n auto --maxprocesses 4",
         f"pytest -n auto --maxprocesses 4 --dist loadscope {NBVAL}",
+        "tools.build_site",
     ],
     "refresh": ["tools.refresh_notebooks"],
     "docs": ["tools.build_site"],

@@ -8,23 +8,19 @@ import numpy as np
 
 import pvsdm_lab as pv
 from pvsdm_lab.fitting._sensing import ESTIMATES
-from tests.reference import halves, noisy_curves, shaded_curves
+from tests.reference import halves, noisy_curves, shaded_curves, unpacked
 
 
-def real(name: str, data: pv.datasets.Measurements) -> None:
+def real(name: str) -> None:
     """Print the median errors on one set."""
-    curves, g, t = (
-        data.curves,
-        data.table.effective_irradiance.to_numpy(),
-        data.table.temp_cell.to_numpy(),
-    )
+    curves, g, t, sheet = unpacked(name.lower())
     bright, (seen, later) = np.flatnonzero((g > 400) & (curves.sizes > 20)), halves(curves, g)
-    fit = pv.calibrate(curves[seen], data.sheet, effective_irradiance=g[seen], temp_cell=t[seen])
+    fit = pv.calibrate(curves[seen], sheet, effective_irradiance=g[seen], temp_cell=t[seen])
     cases: dict[str, Any] = {
-        "paper's method, accarino": (bright, data.sheet, "lappalainen"),
-        "paper's method, desoto": (bright, pv.extract(data.sheet, "desoto"), "lappalainen"),
-        "default, datasheet": (bright, data.sheet, "auto"),
-        "calibrated, no sensors": (later, pv.calibrate(curves[seen], data.sheet), "auto"),
+        "paper's method, accarino": (bright, sheet, "lappalainen"),
+        "paper's method, desoto": (bright, pv.extract(sheet, "desoto"), "lappalainen"),
+        "default, datasheet": (bright, sheet, "auto"),
+        "calibrated, no sensors": (later, pv.calibrate(curves[seen], sheet), "auto"),
         "calibrated": (later, fit, "auto"),
     }
     print(f"\n{name}: {bright.size} curves, {later.size} in the second half")
@@ -41,13 +37,13 @@ def real(name: str, data: pv.datasets.Measurements) -> None:
     for share, before in ((None, whole), (0.9, window)):
         rise = pv.sense(worse, fit, power_share=share).resistance_series - before.resistance_series
         print(f"0.1 Ω added, window {share}: median {rise.median():.4f} Ω")
-    print(f"flagged: {100 * (pv.sense(curves[bright], data.sheet).flag != '').mean():.1f} %")
+    print(f"flagged: {100 * (pv.sense(curves[bright], sheet).flag != '').mean():.1f} %")
 
 
 def main() -> None:
     warnings.simplefilter("ignore", pv.InputWarning)
-    real("Sandia", pv.datasets.sandia())
-    real("NIST", pv.datasets.nist())
+    real("Sandia")
+    real("NIST")
     fit = pv.extract(pv.datasets.module("NAPS NP190GKg"))
     truth = pv.translate(fit, effective_irradiance=800, temp_cell=45)
     curves = noisy_curves(truth, 3000, noise=0.003, points=200)

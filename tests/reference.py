@@ -49,9 +49,9 @@ def scipy_rmse(curve):
     return np.sqrt(np.mean(least_squares(errors, start, bounds=bounds, x_scale="jac").fun ** 2))
 
 
-def sandia_set():
-    """Return Sandia's curves, their irradiance and temperature, and the datasheet."""
-    data = pv.datasets.sandia()
+def unpacked(name):
+    """Return a data set's curves, their irradiance and temperature, and the datasheet."""
+    data = getattr(pv.datasets, name)()
     table = data.table
     return (
         data.curves,

@@ -77,7 +77,7 @@ def to_spice(model: Any, *, name: str | None = None) -> str:
     """Return a circuit, or a fit's, as a SPICE subcircuit with the pins plus and minus.
 
     It holds one irradiance and temperature, whatever the simulator's temperature: `translate`
-    first. The subcircuit is called PV_ and the name's letters and digits.
+    first. The subcircuit is called ``PV_`` and the name's letters and digits.
 
     >>> import pvsdm_lab as pv
     >>> print(to_spice(pv.extract(pv.datasets.module("KC200GT"))).splitlines()[1])

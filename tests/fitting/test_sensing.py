@@ -8,7 +8,7 @@ import pytest
 import pvsdm_lab as pv
 from pvsdm_lab.fitting import LAPPALAINEN_BOUNDS, _sensing
 from pvsdm_lab.fitting._conditions import Laws
-from tests.reference import halves, noisy_curves, sandia_set, scipy_sense, shaded_curves
+from tests.reference import halves, noisy_curves, scipy_sense, shaded_curves, unpacked
 
 ESTIMATES = list(_sensing.ESTIMATES)
 # Lappalainen's Table II: Iph, Isat, Rs, Rsh, n
@@ -35,17 +35,9 @@ def clean(circuit):
 
 @pytest.fixture(scope="module", params=["sandia", "nist"])
 def measured(request):
-    if request.param == "sandia":
-        return sandia_set()
-    request.getfixturevalue("outside")("nist")
-    data = pv.datasets.nist()
-    table = data.table
-    return (
-        data.curves,
-        table.effective_irradiance.to_numpy(),
-        table.temp_cell.to_numpy(),
-        data.sheet,
-    )
+    if request.param == "nist":
+        request.getfixturevalue("outside")("nist")
+    return unpacked(request.param)
 
 
 @pytest.mark.parametrize("name", TABLE_2)
@@ -72,7 +64,7 @@ def test_the_closed_form_laws_match_translate(paper):
 
 @pytest.mark.parametrize("warm_start", [False, True])
 def test_the_papers_method_agrees_with_scipy_on_real_curves(warm_start):
-    curves, _, _, sheet = sandia_set()
+    curves, _, _, sheet = unpacked("sandia")
     fit, bounds, some = pv.extract(sheet, "desoto"), LAPPALAINEN_BOUNDS["NAPS"], curves[::180]
     found = pv.sense(some, fit, method="lappalainen", bounds=bounds, warm_start=warm_start)
     peer = [scipy_sense(curve, fit, [1000, 25, 0.3, 100], bounds) for curve in some]
