@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import pvsdm_lab as pv
-from pvsdm_lab.fitting._sensing import ESTIMATES
+from pvsdm_lab.fitting._sensor import ESTIMATES
 from tests.reference import halves, noisy_curves, shaded_curves, unpacked
 
 
