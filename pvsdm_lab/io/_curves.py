@@ -13,11 +13,12 @@ import pandas as pd
 from pvsdm_lab._arrays import Array, Index
 from pvsdm_lab._errors import InputError, warn
 from pvsdm_lab.circuit import CurveSet, IVCurve
-from pvsdm_lab.io._headings import unit_of
+from pvsdm_lab.io._headings import names_voltage, unit_of
 from pvsdm_lab.io._scaling import Units, in_si, signs, tidy_curve
 from pvsdm_lab.io._source import MB, kind_of
-from pvsdm_lab.io._sweeps import FEWEST_ROWS, Block, NoSweep, find_blocks
+from pvsdm_lab.io._sweeps import Block, NoSweep, find_blocks
 from pvsdm_lab.io._table import (
+    FEWEST_ROWS,
     Table,
     cell_at,
     is_number,
@@ -32,6 +33,7 @@ ONE_LIMIT, MANY_LIMIT = 20 * MB, 200 * MB
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".iv", ".asc", ".xlsx", ".gz"}
 _LABEL = re.compile(
     r"(?<![a-z])(id|curve|sweep|trace|scan|name|sample|label|run|tmst|datetime|timestamps?|time|date)(?![a-z])"
+    r"|^(module|cell|device|pixel|string)$"
 )
 _PACKED = re.compile(r"v\*i#", re.IGNORECASE)
 
@@ -101,6 +103,16 @@ def _differ(v: Array, i: Array, groups: dict[Any, Index]) -> bool:
     return any(np.median(gap) > 0.02 * np.abs(first.current).max() for gap in gaps)
 
 
+def _apart(v: Array, i: Array, groups: dict[Any, Index]) -> dict[Any, Index]:
+    """Number the sweeps of a label that holds different curves, so that they are not merged."""
+    found: dict[Any, Index] = {}
+    for label, rows in groups.items():
+        starts = _sweep_starts(v[rows]) if rows.size >= 2 * FEWEST_ROWS else rows[:0]
+        parts = {f"{label} #{k}": part for k, part in enumerate(np.split(rows, starts), 1)}
+        found |= parts if len(parts) > 1 and _differ(v, i, parts) else {label: rows}
+    return found
+
+
 def read_curve(
     source: Any,
     *,
@@ -166,13 +178,20 @@ def read_curve(
     return tidy_curve(v, i, signs(v, i), table.name, notes)
 
 
-def _voltage_row(table: Table) -> int | None:
-    """Return the heading of a table with a row for each curve: a label, then rising voltages."""
+def _voltage_row(table: Table) -> tuple[int, list[int]] | None:
+    """Find the heading of a table with a row for each curve: labels, and rising voltages. Return
+    its row, and the columns of those voltages."""
     for k, row in enumerate(table.rows[:-1]):
-        cells = [cell for cell in map(tidy, row[1:]) if cell]
-        if len(cells) >= 8 and not is_number(row[0]) and all(map(is_number, cells)):
-            steps = np.diff([number(cell.replace(",", ".")) or 0.0 for cell in cells])
-            return k if (steps > 0).all() or (steps < 0).all() else None
+        if len(row) < 9 or is_number(row[0]):
+            continue
+        columns = [c for c, cell in enumerate(row) if is_number(cell)]
+        if len(columns) >= 8 and not any(
+            map(tidy, set(row[columns[0] : columns[-1]]) - {row[c] for c in columns})
+        ):
+            steps = np.diff([number(tidy(row[c]).replace(",", ".")) or 0.0 for c in columns])
+            by_column = names_voltage(row[0]) and is_number(table.rows[k + 1][0])
+            ordered = (steps > 0).all() or (steps < 0).all()
+            return (k, columns) if ordered and not by_column else None
     return None
 
 
@@ -188,17 +207,15 @@ def _row_sweeps(
 ) -> list[tuple[Any, Array, Array, list[str]]]:
     """Read a table with a curve on each row; an empty list for any other layout."""
     volt, ampere = _scale(units.voltage, "voltage_unit"), _scale(units.current, "current_unit")
-    if (head := _voltage_row(table)) is not None:
+    if layout := _voltage_row(table):
+        head, columns = layout
         header, rows = (
             table.rows[head],
             [r for r in table.rows[head + 1 :] if r != table.rows[head]],
         )
-        mark = table.decimal([cell for row in table.rows[head:] for cell in row[1:]], decimal)
+        mark = table.decimal([cell_at(row, c) for row in (header, *rows) for c in columns], decimal)
         grid = np.array(
-            [
-                [number(cell_at(row, c), mark) for c in range(1, len(header))]
-                for row in (header, *rows)
-            ],
+            [[number(cell_at(row, c), mark) for c in columns] for row in (header, *rows)],
             float,
         )
         notes = [table.note(mark), "a curve on each row, with the voltages as headings"]
@@ -238,7 +255,7 @@ def _column_sweeps(
         )
     for vc, ic in zip(block.voltages * len(currents), currents, strict=False):
         v, i, notes = in_si(block, vc, ic, units)
-        groups = _groups(block, v, by, block.voltages + block.currents)
+        groups = _apart(v, i, _groups(block, v, by, block.voltages + block.currents))
         if short := [label for label, rows in groups.items() if len(rows) < FEWEST_ROWS]:
             warn(f"In {table.name}, {short[:5]} label only a row or two: a slip of the pen?")
         for label, rows in groups.items():

@@ -9,6 +9,7 @@ UNIT = re.compile(
     r"(?:[mμuk]?[av]|%|ppm|1)?\s*/\s*(?:°|º|deg\.?\s*)?[ck]|[mμuk]?[av]|%|[°º]?c|w/m\^?2|k?wp?",
     re.IGNORECASE,
 )
+CONDITION = re.compile(r"\s*(irradiance|(cell|module) temp\w*)\W*(w/m2|°?c)?\W*", re.IGNORECASE)
 _SUBJECTS = {
     "i_sc": r"isc|shortcircuit|kurzschluss",
     "v_oc": r"[vu]oc|opencircuit|leerlauf",
@@ -22,18 +23,41 @@ _COEFFICIENT = r"coef|koeff|tempco|^t[ck]|t[ck]$|alpha|beta|gamma|[αβγ]|^d.*d
 _BARE = {
     "alpha_imp": r"(alpha|α)mpp?",
     "beta_vmp": r"(beta|β)mpp?",
-    "alpha_sc": r"alpha|α|^ki$|current",
-    "beta_voc": r"beta|β|^kv$|voltage",
-    "gamma_pmp": r"gamma(?!ref)|γ|^kp$|pm|power",
+    "alpha_sc": r"alpha|α|^(ki|t[ck]i)$|current",
+    "beta_voc": r"beta|β|^(kv|t[ck][vu])$|voltage",
+    "gamma_pmp": r"gamma(?!ref)|γ|^(kp|t[ck]p)$|pm|power",
 }
 _OTHERS = {
     "cells_in_series": r"(n(umber|o|um)?(of)?)?(series)?cells?((in)?series|count|number|permodule)?"
-    r"(ns)?|n(cel)?s",
+    r"(ns)?|n(cel)?s|(anzahl(der)?)?zellen(anzahl|zahl|inreihe)?",
     "name": r"(module|model)?(name)?|product",
     "technology": r"(cell)?(technology|material)|celltype",
     "temp_cell": r"t?|(cell)?temp(erature)?(cell)?|tc(ell)?",
     "effective_irradiance": r"g|(effective)?irradiance",
 }
+_REFERENCE = {
+    "irrad_ref": r"(irrad|g)ref|referenceirradiance",
+    "temp_ref": r"(temp|t)ref|reference(cell)?temp(erature)?",
+}
+# What the title of a section or of a column adds to the labels under it.
+_TITLES = {
+    "noct": r"\b(noct|nmot)\b",
+    "low light": r"low.?(light|irr)|\b200\s*w/m",
+    "coefficient": r"coef|koeff|temperature (characteristics|ratings)",
+    "stc": r"\bstc\b|standard test",
+}
+
+
+def topics(text: str) -> list[str]:
+    """Return the kinds of rating that a title names, in its order."""
+    hits = [(m.start(), k) for k, p in _TITLES.items() for m in re.finditer(p, text.lower())]
+    return [kind for _, kind in sorted(hits)]
+
+
+def under(title: str, label: str) -> str:
+    """Return a label with its section's or column's title, where that makes it another field."""
+    both = f"{title} {label}"
+    return both if title and field_of(both)[0] not in ("", "name", "technology") else label
 
 
 @lru_cache(maxsize=4096)
@@ -51,6 +75,8 @@ def field_of(label: str) -> tuple[str, str]:
     key = "".join(filter(str.isalnum, label.lower()))
     if not key:
         return "", ""
+    if reference := next((k for k, p in _REFERENCE.items() if re.fullmatch(p, key)), ""):
+        return reference, unit
     row = (
         "noct."
         if re.search("noct|nmot", key)

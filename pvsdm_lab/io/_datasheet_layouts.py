@@ -4,17 +4,19 @@ import re
 import tempfile
 import tomllib
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from pvsdm_lab._errors import InputError
-from pvsdm_lab.extraction._datasheet import POINTS
-from pvsdm_lab.io._datasheet_labels import UNIT, field_of
+from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS
+from pvsdm_lab.io._datasheet_labels import CONDITION, UNIT, field_of, topics, under
 from pvsdm_lab.io._source import Text
 from pvsdm_lab.io._sweeps import SUMMARY
 from pvsdm_lab.io._table import Table, cell_at, parse, text_at, tidy, with_units
 
 _DELIMITERS = ("\t", ";", "|", "=", ":", ",", " ")
+_VALUE = re.compile(r"[-+]?\s*\(?[-+]?[.,]?\d")
 
 
 def _recognised(cells: list[str]) -> float:
@@ -49,83 +51,109 @@ def _by_rows(table: Table) -> list[list[tuple[str, str]]]:
     return []
 
 
-def _by_columns(table: Table) -> list[list[tuple[str, str]]]:
-    """Read labels down the left, with values, and perhaps units, to their right."""
-    entries, titles, section = [], list[str](), ""
+def _segments(table: Table) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield each label's cells, tidy and as written; two lists may stand side by side."""
     for row in table.rows:
-        cells = [cell for cell in map(tidy, row) if cell]
+        written = [cell.strip() for cell in row if tidy(cell)]
+        cells = [tidy(cell) for cell in written]
+        if table.delimiter == " ":  # the label is all before the first number
+            at = next((k for k, cell in enumerate(cells) if _VALUE.match(cell)), 1)
+            values = re.split(r"\s+(?=[-+]?\.?\d)", rest := " ".join(cells[at:]))
+            named = field_of(label := " ".join(cells[:at]))[0] not in (*POINTS, "")
+            yield (cells := [label, *([rest] if named else values)]), cells
+            continue
+        starts = [
+            k
+            for k in range(2, len(cells) - 1)
+            if _is_label(cells[k])
+            and not _VALUE.match(cells[k])
+            and _VALUE.match(cells[k + 1])
+            and any(map(_VALUE.match, cells[1:k]))
+        ]
+        for start, stop in pairwise([0, *starts, len(cells)]):
+            yield cells[start:stop], written[start:stop]
+
+
+def _is_label(cell: str) -> bool:
+    return bool(field_of(cell)[0]) and not UNIT.fullmatch(cell)
+
+
+def _entries(table: Table) -> tuple[list[tuple[str, list[str]]], list[str]]:
+    """Return each known label with its values, and the titles of the columns of values."""
+    entries, titles, section = list[tuple[str, list[str]]](), list[str](), ""
+    shared: list[str] = []
+    for cells, written in _segments(table):
         if cells[0].startswith("#"):
             continue
-        if m := re.fullmatch(r"\[(\w+)\]", cells[0]):
-            section = m[1] if field_of(m[1] + " isc")[0] != "i_sc" else ""
-            continue
-        if table.delimiter == " ":  # the label is all before the first number
-            at = next((k for k, cell in enumerate(cells) if re.match(r"[-+]?\.?\d", cell)), 1)
-            cells = [" ".join(cells[:at]), " ".join(cells[at:])]
-        labels = [
-            k for k, cell in enumerate(cells) if field_of(cell)[0] and not UNIT.fullmatch(cell)
-        ]
-        at = next((k for k in labels if not k or "." not in field_of(cells[k])[0]), 0)
-        label = cells[at]
+        at = next(
+            (
+                k
+                for k, c in enumerate(cells)
+                if _is_label(c) and (not k or "." not in field_of(c)[0])
+            ),
+            0,
+        )
+        label = under(section, cells[at])
         rest = [re.sub(r"\s+#.*", "", cell) for cell in cells[at + 1 :] or cells[:at]]
-        field = field_of(f"{section} {label}")[0]
+        field, kinds = field_of(label)[0], topics(" ".join(cells))
+        valued = any(map(_VALUE.match, rest)) and not kinds[1:]
         if field in ("name", "technology"):
-            written = [cell.strip().strip('"“”') for cell in row if tidy(cell) in rest]
-            entries.append((label, rest if table.delimiter == " " else written or rest))
+            entries.append((label, [w.strip('"“”') for w in written if tidy(w) in rest] or rest))
+        elif m := re.fullmatch(r"\[([\w ]+)\]", cells[0]):
+            section = "".join(topics(m[1].replace("_", " "))[:1])
+        elif "stc" in kinds and kinds[1:] and "coefficient" not in kinds:
+            titles = kinds
+        elif kinds and not valued and (table.delimiter == " " or not rest):
+            section, shared = kinds[0], re.findall(r"%\s*/\s*°?[CK]", " ".join(cells))
         elif field:
-            units = [
-                cell.strip("()[]")
-                for cell in rest
-                if UNIT.fullmatch(cell.strip("()[]")) and cell != "1"
-            ]
-            values = [
-                cell
-                for cell in rest
-                if re.match(r"[-+]?\s*[.,]?\d", cell) and (cell == "1" or cell not in units)
-            ]
-            entries.append(
-                (
-                    f"{section} {label}" + (f" ({units[0]})" if units else ""),
-                    values or [c for c in rest if c not in units][:1],
-                )
-            )
-        elif not any(field_of(label)[0] in POINTS for label, _ in entries):
-            titles = [
-                cell
-                for cell in (rest if tidy(row[0]) else cells)
-                if not re.fullmatch("units?|symbol|values?", cell, re.IGNORECASE)
-            ]
-    counts = {len(values) for label, values in entries if field_of(label)[0] in POINTS} - {0}
-    if len(counts) > 1:
+            bare = [cell.strip("()[]") for cell in rest]
+            units = [cell for cell in bare if UNIT.fullmatch(cell) and cell != "1"]
+            values = [c for c in rest if _VALUE.match(c) and (c == "1" or c not in units)]
+            if field in COEFFICIENTS and not field_of(label)[1]:
+                units += shared  # stated once, in the section's title
+            label += f" ({units[0]})" if units else ""
+            entries.append((label, values or [c for c in rest if c not in units][:1]))
+        elif CONDITION.fullmatch(label):
+            entries.append((label, [cell for cell in rest if _VALUE.match(cell)]))
+        elif not any(field_of(k)[0] in POINTS for k, _ in entries) and not (valued and titles[1:]):
+            filler = "units?|symbol|values?"
+            titles = [c for c in cells if not re.fullmatch(filler, c, re.IGNORECASE)]
+    return entries, titles
+
+
+def _by_columns(table: Table) -> list[list[tuple[str, str]]]:
+    """Read labels down the left, with values, and perhaps units, to their right."""
+    entries, titles = _entries(table)
+    rated = [values for label, values in entries if field_of(label)[0] in POINTS and values]
+    if len(counts := set(map(len, rated))) > 1:
         raise InputError(
             f"In {table.name} the rated values have different numbers of entries. If it has "
-            f"decimal commas, separate the columns with semicolons."
+            "decimal commas, separate the columns with semicolons."
         )
     count = max(counts, default=1)
-    if (
-        count > 1
-        and table.delimiter == ","
-        and all(v.isdigit() for k, vs in entries if field_of(k)[0] in POINTS for v in vs)
-    ):
+    if count > 1 and table.delimiter == "," and all(v.isdigit() for vs in rated for v in vs):
         raise InputError(
             f"{table.name} seems to use commas both between columns and as decimal marks. Separate "
-            f"the columns with semicolons."
+            "the columns with semicolons."
         )
-    titles = titles if len(titles) == count > 1 else [""] * count
-    records = [
-        [(label, values[k if len(values) == count else 0]) for label, values in entries if values]
-        for k in range(count)
-    ]
-    if any(field_of(f"{title} isc")[0] != "i_sc" for title in titles):  # columns for STC, NOCT, …
-        return [
-            [
-                (f"{t} {k}" if field_of(k)[0] in POINTS else k, v)
-                for t, r in zip(titles, records, strict=True)
-                for k, v in r
-            ]
-        ]
+    titles = titles[-count:] if count <= len(titles) <= count + 1 and count > 1 else [""] * count
+    kinds = ["".join(topics(title)[:1]) for title in titles]
+    if any(kind in ("noct", "low light") for kind in kinds):
+        # A module's columns, such as STC and NOCT, end where the first of them comes again.
+        starts, names = [k for k, kind in enumerate(kinds) if kind == kinds[0]], [""] * count
+    else:
+        starts, names, kinds = list(range(count)), titles, [""] * count
     named = any(field_of(label)[0] == "name" for label, _ in entries)
-    return [r + [("name", t)] * (not named) for t, r in zip(titles, records, strict=True)]
+    records = []
+    for module, (start, stop) in enumerate(pairwise([*starts, count])):
+        record = [] if named else [("name", names[start])]
+        for label, values in entries:
+            if len(values) == count:
+                record += [(under(kinds[k], label), values[k]) for k in range(start, stop)]
+            elif values:
+                record.append((label, values[module if len(values) == len(starts) else 0]))
+        records.append(record)
+    return records
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -179,6 +207,8 @@ def _pan(text: str, name: str) -> list[list[tuple[str, str]]]:
         "muISC": "mA/K",
         "muVocSpec": "mV/K",
         "muPmpReq": "%/K",
+        "GRef": "",
+        "TRef": "",
     }
     values = {
         key: ",".join(map(str, x)) if isinstance(x := pan.get(key), list) else x for key in units

@@ -17,7 +17,8 @@ _PREFIXES = {
 }
 AREAS = {"cm": 1.0, "m": 1e4, "mm": 1e-2}  # in cm²
 _UNIT = re.compile(
-    r"(?P<prefix>milli|micro|[muμnk])?(?:(?P<volt>v|volts?)|a|amps?|amperes?)(?:dc)?"
+    r"(?:[x×*]?(?:10\^?|1e)(?P<power>-\d\d?))?"
+    r"(?P<prefix>milli|micro|[muμnk])?(?:(?P<volt>v|volts?)|a|amps?|amperes?)(?:dc|vs\.?ref\.?)?"
     r"(?:(?:/|per)(?P<per>[cm]?m)\^?2|[.*·]?(?P<times>[cm]?m)\^?\{?-2\}?)?"
 )
 _WORDS = {
@@ -28,6 +29,8 @@ _WORDS = {
 }
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "j": "density"}
 _SYMBOL = re.compile(r"([vuij])(?:pv|meas|measured|cell|mod|module|out|raw|corr|dut|dc|\d+)?")
+_SPICE = re.compile(r"([vi])\((?:[a-z]+\d+|out|pv|load|plus)\)", re.IGNORECASE)
+_OF_ANOTHER = re.compile(r"[vuij]?ref(?:erence)?|monitor|irr(?:ad\w*)?|pyrano\w*|intensity")
 _NOT_A_SWEEP = re.compile(
     r"[vuij]?(?:oc|sc|mpp?|pm|max|min)|range|limit|compliance|step|start|stop|open|short|error|std|uncertainty|power|time|date"
 )
@@ -54,7 +57,8 @@ def unit_of(text: str) -> Unit | None:
     """Return the electrical unit that `text` is, if it is one."""
     if not (m := _UNIT.fullmatch(re.sub(r"[\s()\[\]]", "", tidy(text).lower()))):
         return None
-    size, area = _PREFIXES[m["prefix"] or ""], m["per"] or m["times"]
+    size = _PREFIXES[m["prefix"] or ""] * 10.0 ** int(m["power"] or 0)
+    area = m["per"] or m["times"]
     if m["volt"]:
         return Unit("voltage", size)
     return Unit("density", size / AREAS[area]) if area else Unit("current", size)
@@ -65,7 +69,12 @@ def _name_and_unit(text: str) -> tuple[str, str]:
     if m := next((m for m in brackets if unit_of(m[1])), None):
         return text[: m.start()] + " " + text[m.end() :], m[1]
     for m in re.finditer(r"\s+in\s+|[\s_/,:.-]+|(?<=[a-z]{3})(?=[VA]$|m[VA]$)", text):
-        if m.start() and unit_of(rest := text[m.end() :].replace("_per_", "/").replace("_", "/")):
+        rest = text[m.end() :].rstrip("._").replace("_per_", "/").replace("_", "/")
+        if (
+            m.start()
+            and unit_of(rest)
+            and not any(b.start() < m.start() < b.end() for b in brackets)
+        ):
             return text[: m.start()], rest
     if m := (brackets[-1] if brackets else re.search(r"(?:/|,|\sin\s)\s*(\S.*)", text)):
         return text[: m.start()], m[1]
@@ -75,6 +84,9 @@ def _name_and_unit(text: str) -> tuple[str, str]:
 def heading(cell: str) -> Heading:
     """Interpret one heading."""
     text = tidy(cell).lstrip("#%/* ")
+    if probe := _SPICE.fullmatch(text):
+        quantity = _SYMBOLS[probe[1].lower()]
+        return Heading(text, quantity, "", Unit(quantity, 1.0), True)
     name, unit_text = _name_and_unit(text[:200])
     unit = unit_of(unit_text) or (None if text.lower() == "v" else unit_of(text))
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
@@ -83,10 +95,19 @@ def heading(cell: str) -> Heading:
     said = [q for q, pattern in _WORDS.items() if any(re.fullmatch(pattern, w) for w in words)]
     said = said or [_SYMBOLS[m[1]] for w in words[:1] + words[-1:] if (m := _SYMBOL.fullmatch(w))]
     quantity = said[-1] if said else ""
-    if unit:
-        agree = bool(quantity) and (quantity == "voltage") == (unit.quantity == "voltage")
-        return Heading(text, unit.quantity if agree or not quantity else "", unit_text, unit, agree)
-    return Heading(text, quantity, unit_text, None, bool(quantity))
+    own = not any(_OF_ANOTHER.fullmatch(word) for word in words)
+    if not unit:
+        return Heading(text, quantity, unit_text, None, own and bool(quantity))
+    volts = unit.quantity == "voltage"
+    if quantity and (quantity == "voltage") != volts:
+        return Heading(text, "", unit_text, unit, False)
+    initial = name.lower().startswith(("v", "u") if volts else ("i", "j"))  # as in Vload (V)
+    return Heading(text, unit.quantity, unit_text, unit, own and (bool(quantity) or initial))
+
+
+def names_voltage(cell: str) -> bool:
+    """Say whether a cell is the heading of a voltage, and no reading with its unit."""
+    return not re.match(r"\s*[-+.\d]", cell) and heading(cell).quantity == "voltage"
 
 
 def columns_of(headings: list[Heading], *quantities: str) -> list[int]:

@@ -112,13 +112,18 @@ def read_nrel(
         reader, above, blocks, first_line = started
         place = _site(above, name, site)
         table = reader.read(blocks, first_line, curves)
-    times = parse_times(table.pop("time"), name, dayfirst)
+    times = parse_times(table.pop("time"), name, dayfirst, place.timezone)
     damage, line = (
         table.pop("damage").mask(times.isna(), "its time stamp is no time"),
         table.pop("line"),
     )
     if (broken := reader.broken(table)) is not None:
         damage = damage.mask(broken & (damage == ""), "its curve is cut short or holds text")
+        if (foreign := line[reader.foreign(table) & (damage == "")]).size:
+            warn(
+                f"{name}: {foreign.size} curves do not fit their own Isc and Voc, the first on "
+                f"line {foreign.iloc[0]}. Are the points one block of currents and one of voltages?"
+            )
     keep = (damage == "").to_numpy()
     skipped = dict(
         sorted(

@@ -159,16 +159,22 @@ class Rows:
         )
         return broken if count[~broken].any() else None
 
+    def _misses(self, table: pd.DataFrame) -> list[Array]:
+        """Return how far the peaks of each row's halves are from its Isc and Voc, as a share of
+        those: with the currents first, and with the voltages first."""
+        peaks = self._summary()[:, 1:3]
+        rated = table.reindex(columns=["i_sc", "v_oc"]).to_numpy(float)
+        return [(abs(x - rated) / (abs(rated) + 0.2)).sum(axis=1) for x in (peaks, peaks[:, ::-1])]
+
+    def foreign(self, table: pd.DataFrame) -> Mask:
+        """Say which rows' points fit their Isc and Voc in neither order."""
+        return (np.minimum(*self._misses(table)) > 0.5) & (self._summary()[:, 0] > 0)
+
     def curves(self, table: pd.DataFrame, keep: Mask) -> CurveSet:
         """Return the curves of the rows to keep, each from short circuit to open circuit."""
         count, first, second, *lowest = self._summary().T
-        # The half whose peak is nearer Voc than Isc holds the voltages; without those two columns,
-        # the larger one does.
-        i_sc, v_oc = table.reindex(columns=["i_sc", "v_oc"]).to_numpy().T
-        as_is, swapped = (
-            abs(first - i_sc) + abs(second - v_oc),
-            abs(second - i_sc) + abs(first - v_oc),
-        )
+        as_is, swapped = self._misses(table)
+        # Without the columns of Isc and Voc, the half with the larger peak holds the voltages.
         current_first = np.where(np.isnan(as_is), first < second, as_is <= swapped)
         gaps = np.minimum(*lowest) == layout.NO_VALUE
         places = (

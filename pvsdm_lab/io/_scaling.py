@@ -1,7 +1,7 @@
 """From two columns of numbers to volts and amperes, with generated current positive."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,7 @@ def _area(block: Block, given: Any) -> float | None:
 
 
 def _declared(block: Block, column: int, given: str | None, argument: str) -> Unit | None:
-    """Return the unit that the user, the cells or the heading give."""
+    """Return the unit that the user, the cells, the heading or a line about units give."""
     head, wanted = block.headings[column], argument == "voltage_unit"
     if given is not None:
         if not (unit := unit_of(given)) or (unit.quantity == "voltage") != wanted:
@@ -87,7 +87,15 @@ def _declared(block: Block, column: int, given: str | None, argument: str) -> Un
         return head.unit
     if head.unit_text:
         raise InputError(f"The unit of the column {head.text!r} is not known. Give {argument}=.")
-    return None
+    lines = (tidy(" ".join(row)).lower() for row in block.others)
+    stated = {
+        unit
+        for line in lines
+        if re.search(r"(?<![a-z])units?(?![a-z])", line)
+        for unit in map(unit_of, re.findall(r"[a-zμ]+(?:/[cm]?m\^?2)?", line))
+        if unit and unit.quantity == ("voltage" if wanted else head.quantity or "current")
+    }
+    return stated.pop() if len(stated) == 1 else None
 
 
 def _at_short_circuit(v: Array, i: Array) -> float:
@@ -97,6 +105,8 @@ def _at_short_circuit(v: Array, i: Array) -> float:
 def _voltage(block: Block, column: int, units: Units, notes: list[str]) -> Array:
     v, name = block.values(column), block.headings[column].text or column
     top = np.nanmax(np.abs(v))
+    if np.nanmin(v) == np.nanmax(v):
+        raise InputError(f"The column {name!r} is no sweep: it never changes. Give voltage=.")
     unit = _declared(block, column, units.voltage, "voltage_unit")
     if not (unit := unit or (_stated_unit(block, "[vu]_?oc", top) if top > 100 else None)):
         if top > 2000:
@@ -198,12 +208,8 @@ def tidy_curve(v: Array, i: Array, flips: tuple[int, int], name: str, notes: lis
         for q, s in zip(("voltage", "current"), flips, strict=True)
         if s < 0
     ]
-    # Instruments write 9.9e37 for an overflow, and loggers −9999 for no reading.
-    v, i = (
-        np.where((np.abs(x) > 1e30) | (x == -9999), np.nan, s * x + 0.0)
-        for x, s in zip((v, i), flips, strict=True)
-    )
-    curve = IVCurve(voltage=v, current=i, notes=tuple(notes))
+    known = IVCurve(voltage=v, current=i, notes=tuple(notes))
+    curve = replace(known, voltage=flips[0] * known.voltage + 0.0, current=flips[1] * known.current)
     points, notes = np.unique(np.c_[curve.voltage, -curve.current], axis=0), list(curve.notes)
     if np.any(np.diff(curve.voltage) < 0):
         notes.append("sorted the points by rising voltage")

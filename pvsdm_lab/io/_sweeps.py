@@ -2,16 +2,25 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import permutations
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from pvsdm_lab._arrays import Array
 from pvsdm_lab._errors import InputError
-from pvsdm_lab.io._headings import Heading, columns_of, heading, unit_of
+from pvsdm_lab.io._headings import Heading, columns_of, heading, names_voltage, unit_of
+from pvsdm_lab.io._shapes import (
+    aligned,
+    by_shape,
+    constant,
+    numbers_the_columns,
+    rough,
+    with_unnamed_currents,
+)
 from pvsdm_lab.io._table import (
+    FEWEST_ROWS,
     MISSING,
     Table,
     cell_at,
@@ -22,7 +31,6 @@ from pvsdm_lab.io._table import (
     with_units,
 )
 
-FEWEST_ROWS = 3
 SUMMARY = re.compile(
     r"(grand )?(totals?|sum(me)?|mean|average|avg|median|max(imum)?|min(imum)?|"
     r"std\.?|mpp|p?max|voc|isc)\W*",
@@ -127,6 +135,9 @@ def _data_rows(
 
         while len(kept) > FEWEST_ROWS and is_summary(table.rows[kept[-1]]):
             kept.pop()
+        counted = 0 not in vs + cs and is_number(typical[0])
+        while counted and len(kept) > FEWEST_ROWS and table.rows[kept[0]][0][:1].isalpha():
+            kept.pop(0)  # a labelled setting that happens to stand in these columns
         if inside := [table.lines[k] for k in gaps if kept[0] < k < kept[-1]]:
             notes.append(
                 f"left out {len(inside)} lines with no pair of numbers, first line {inside[0]}"
@@ -153,21 +164,33 @@ def _block(
     return Block(headings, rows, vs, cs, others, mark, [table.note(mark), span, *notes])
 
 
+def _sample(table: Table, first: int) -> Callable[[int], Array]:
+    """Return a function that gives a column's numbers in some hundred rows from `first` on."""
+    rows = table.rows[first :: (len(table.rows) - first) // 300 + 1]
+    return lambda c: rough(rows, c)
+
+
 def _headed(table: Table, voltage: Any, current: Any, decimal: str | None) -> list[Block]:
     blocks, k = [], 0
     while k < len(table.rows) - FEWEST_ROWS:
         header, below = table.rows[k], table.rows[k + 1]
         k += 1
-        if len(header) < 2 or (two_numbers(header) and not isinstance(voltage, str)):
+        if two_numbers(header) and not isinstance(voltage, str) and not names_voltage(header[0]):
             continue
-        names, first = header, k
+        names, first = aligned(header, table.rows[k : k + 200]), k
+        if len(names) < 2:
+            continue
         if not any(map(_measured, below)) and sum(bool(unit_of(cell)) for cell in below) >= 2:
-            names, first = with_units(header, below), k + 1
+            names, first = with_units(names, below), k + 1
         headings = [heading(name) for name in names]
-        vs, cs = (
-            _chosen(headings, voltage, "voltage"),
-            _chosen(headings, current, "current", "density"),
-        )
+        vs = _chosen(headings, voltage, "voltage")
+        if vs and any(map(two_numbers, table.rows[first : first + 2])):
+            sample = _sample(table, first)
+            if voltage is None:
+                vs = [c for c in vs if not constant(sample(c))] or vs
+            if current is None and len(vs) == 1:
+                headings = with_unnamed_currents(headings, len(table.rows[first]), sample, vs[0])
+        cs = _chosen(headings, current, "current", "density")
         if (
             vs
             and cs
@@ -178,43 +201,6 @@ def _headed(table: Table, voltage: Any, current: Any, decimal: str | None) -> li
                 blocks.append(_block(table, headings, kept, vs, cs, notes, decimal))
                 k = kept[-1] + 1
     return blocks
-
-
-def _unevenness(x: Array) -> float:
-    steps = np.abs(np.diff(np.unique(x)))
-    return float(steps.std() / steps.mean()) if steps.size > 1 else np.inf
-
-
-def _by_shape(block: Block, name: str) -> tuple[int, int]:
-    """Tell V from I with no names: V is swept more evenly, and I stays flat for longer."""
-    columns = {c: block.values(c) for c in block.voltages}
-    known = np.isfinite(sum(columns.values()))
-    columns = {c: x[known] for c, x in columns.items()}
-    for c, x in list(columns.items()):
-        counter = np.all(np.diff(x) == 1) and x[0] in (0, 1)
-        rest = (y for k, y in columns.items() if k != c)
-        power = any(
-            np.allclose(x, a * b, rtol=0.01, atol=2e-3 * np.abs(x).max())
-            for a, b in permutations(rest, 2)
-        )
-        if len(columns) > 2 and (counter or power or not np.ptp(x)):
-            del columns[c]
-    if len(columns) == 2:
-        (first, x), (second, y) = columns.items()
-        # A curve's two sides look alike, except that Imp/Isc exceeds Vmp/Voc.
-        box = np.sign(np.corrcoef(x, y)[0, 1]) * x * y < 0
-        even = _unevenness(x) < _unevenness(y)
-        if box.sum() >= FEWEST_ROWS:
-            x_in, y_in = np.abs(x[box]), np.abs(y[box])
-            peak = np.argmax(x_in * y_in)
-            if even == (x_in[peak] / x_in.max() < y_in[peak] / y_in.max()):
-                return (first, second) if even else (second, first)
-        if even and _unevenness(x) < 0.05:
-            return first, second
-    raise InputError(
-        f"{name} has no headings that say which column is the voltage and which the current. "
-        "Give their positions, counted from 0: voltage=0, current=1."
-    )
 
 
 def _bare(table: Table, voltage: Any, current: Any, decimal: str | None) -> Block:
@@ -231,6 +217,13 @@ def _bare(table: Table, voltage: Any, current: Any, decimal: str | None) -> Bloc
         ),
         0,
     )
+    if numbers_the_columns(*table.rows[first : first + 2]):
+        return _bare(
+            replace(table, rows=table.rows[first + 1 :], lines=table.lines[first + 1 :]),
+            voltage,
+            current,
+            decimal,
+        )
     above = table.rows[first - 1] if first else []
     named = all(cell_at(above, c) and not is_number(above[c]) for c in columns)
     headings = [heading(cell_at(above, c) if named else "") for c in range(columns[-1] + 1)]
@@ -245,7 +238,7 @@ def _bare(table: Table, voltage: Any, current: Any, decimal: str | None) -> Bloc
     ):
         raise NoSweep(
             f"{table.name} has no columns that are known as voltage and current; its headings are "
-            f"{[h.text for h in headings][:12]}. Name them with voltage= and current=."
+            f"{[h.text for h in headings][:30]}. Name them with voltage= and current=."
         )
     if (voltage is None) != (current is None) and len(columns) == 2:
         other = next(c for c in columns if c not in (voltage, current))
@@ -255,9 +248,8 @@ def _bare(table: Table, voltage: Any, current: Any, decimal: str | None) -> Bloc
         raise NoSweep(f"{table.name} has no two columns of numbers.")
     if None in (voltage, current):
         with np.errstate(all="ignore"):
-            voltage, current = _by_shape(
-                _block(table, headings, kept, columns, [], [], decimal), table.name
-            )
+            block = _block(table, headings, kept, columns, [], [], decimal)
+            voltage, current = by_shape({c: block.values(c) for c in columns}, table.name)
         notes.append("found no headings, and told voltage from current by the shape of the curve")
     if not {voltage, current} <= set(columns):
         raise InputError(f"In {table.name} the columns of numbers are {columns}, counted from 0.")

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from pvsdm_lab.io._source import Text, opened
 
 # In order of preference: a file with decimal commas also splits at commas, but wrongly.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces", ",": "commas"}
+FEWEST_ROWS = 3
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "."}
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*\d|\d|[.,]\d+)\.?(?:[ed][+-]?\d+)?", re.IGNORECASE)
 _GROUPED = {
@@ -77,6 +79,11 @@ def two_numbers(cells: Sequence[str]) -> bool:
     return sum(is_number(cell.rstrip(" mVA")) for cell in cells[:60]) >= 2
 
 
+def _is_prose(cells: Sequence[str]) -> bool:
+    """Say whether a line split at spaces is a sentence that happens to hold numbers."""
+    return 2 * sum(any(map(str.isdigit, cell)) for cell in cells) < len(cells)
+
+
 def find_delimiter(
     lines: Sequence[str], wanted: Callable[[list[str]], Any], choices: Any = DELIMITERS
 ) -> str:
@@ -88,7 +95,8 @@ def find_delimiter(
         cells = split(line[:2000], delimiter)
         # Spaces inside a date can look like columns; a comma left inside a cell gives that away.
         rival = delimiter == " " and any("," in cell and not is_number(cell) for cell in cells)
-        return wanted(cells) * (0.9 if rival else 1)
+        prose = delimiter == " " and choices is DELIMITERS and _is_prose(cells)
+        return wanted(cells) * (0.01 if prose else 0.9 if rival else 1)
 
     scores = {d: sum(score(line, d) for line in sample) for d in choices}
     return max(scores, key=lambda d: scores[d])
@@ -146,19 +154,24 @@ def text_at(row: Sequence[str], column: int) -> str:
     return row[column].strip().strip("\0\x1a\ufeff") if column < len(row) else ""
 
 
+def split_heading(line: str, width: int, marks: str = "") -> list[str]:
+    """Split a heading into `width` cells if any of `marks`, or spaces, will. A cell may have
+    single spaces of its own between wider gaps."""
+    line = line.strip().lstrip("#%/* ")
+    wide = re.split(r"\s{2,}|\t", line)
+    joined = split(re.sub(r"\s+(?=[(\[/])|(?<=/)\s+", "", line), " ")
+    ways = (*(line.split(mark) for mark in marks), wide, joined)
+    return next((cells for cells in ways if len(cells) == width), wide if wide[1:] else joined)
+
+
 def _spaced_rows(lines: list[str]) -> list[list[str]]:
-    """Split at spaces; a heading may have single spaces of its own between wider gaps."""
+    """Split at spaces, keeping a date with its time and a heading with its unit."""
     rows = [split(re.sub(r"(?<=\d\d[-./]\d\d) (?=\d\d?:\d\d)", "T", line), " ") for line in lines]
-    width = len(next((row for row in rows[len(rows) // 2 :] if two_numbers(row)), ()))
+    widths = (len(row) for row in rows[-200:] if two_numbers(row) and not _is_prose(row))
+    width = mode([*widths] or [0])
     for k, row in enumerate(rows):
         if len(row) != width and not two_numbers(row):
-            line = lines[k].strip().lstrip("#%/* ")
-            wide = re.split(r"\s{2,}|\t", line)
-            joined = split(re.sub(r"\s+(?=[(\[/])|(?<=/)\s+", "", line), " ")
-            rows[k] = next(
-                (cells for cells in (wide, joined) if len(cells) == width),
-                wide if len(wide) > 1 else joined,
-            )
+            rows[k] = split_heading(lines[k], width)
     return rows
 
 

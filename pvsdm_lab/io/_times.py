@@ -1,6 +1,7 @@
 """Time stamps as files hold them, also after a spreadsheet has rewritten them."""
 
 import re
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,8 @@ import pandas as pd
 from pvsdm_lab._errors import InputError
 
 
-def parse_times(texts: pd.Series, name: str, dayfirst: bool | None) -> pd.Series:
-    """Return times without a zone, NaT for a text that is none."""
+def parse_times(texts: pd.Series, name: str, dayfirst: bool | None, zone: tzinfo) -> pd.Series:
+    """Return times on the clock of `zone` but without it, NaT for a text that is none."""
     texts = texts.fillna("").astype(str).str.strip()
     sample = texts.iloc[:: len(texts) // 50 + 1]
 
@@ -21,6 +22,10 @@ def parse_times(texts: pd.Series, name: str, dayfirst: bool | None) -> pd.Series
         return (
             pd.Timestamp("1899-12-30") + pd.to_timedelta(days.where(days.between(1, 1e5)), unit="D")
         ).dt.round("s")
+    if mostly(with_offset := r"[\d-]{10}[T ][\d:.]{5,}(?:Z|[+-]\d\d:?\d\d)$"):
+        stated = texts.where(texts.str.match(with_offset), "")
+        utc = pd.to_datetime(stated, format="ISO8601", errors="coerce", utc=True)
+        return utc.dt.tz_convert(zone).dt.tz_localize(None)
     if mostly(r".*[A-Za-z]{3}"):  # the month by name
         return pd.to_datetime(
             texts.where(texts.str.contains(r"\d:\d")), format="mixed", errors="coerce"

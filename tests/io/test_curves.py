@@ -154,11 +154,66 @@ def test_any_curve_in_any_form_reads_back_the_same(
         "V,I\n" + BODY + "23,overflow\n24,9.9e37\n",
         "V,I\n" + BODY + BODY,
         "V,I\n" + lines("{v},{i}", V[:9], J[:9]) + "V,I\n" + lines("{v},{i}", V[9:], J[9:]),
+        "V I\n" + lines("{k} {v} {i}"),
+        '"V"\t"I"\n' + lines('"{k}"\t{v}\t{i}'),
+        "0,1\n" + BODY,
+        "Vload (V),Iload (A),Ref Cell Voltage (V)\n" + lines("{v},{i},0.1{k}"),
+        "Vu (V),Vf (V vs. Ref.),Im (A)\n" + lines("0,{v},{i}"),
+        "v1\tI(R1)\n" + lines("{v}\t{i}"),
+        "rl\tV(n001)\tI(V1)\n" + lines("{k}\t{v}\t{i}"),
+        "Y_Unit,Volts,Amps\nX0,0,0\nDelta_X,0.05,0.05\n***End***,,\nX_Value,Untitled,Untitled 1\n"
+        + lines("{k},{v},{i}"),
+        *(
+            head + "\n" + lines("{v},{i}", V, J * 1e3)
+            for head in (
+                "Voltage_V_,Current_mA_",
+                "Voltage..V.,Current..mA.",
+                "V (V),I (10^-3 A)",
+                "V (V),I (x1e-3 A)",
+                "Voltage (V) Current (mA)",
+                "Voltage (V)\tCurrent (mA)",
+                "# Current unit: mA\nVoltage,Current",
+            )
+        ),
     ],
     ids=lambda text: text[:20],
 )
 def test_forms_that_people_bring(text):
     same(pv.read_curve(text))
+
+
+@pytest.mark.parametrize("side", ["{p}", "25.{k}"])
+def test_whole_volts_beside_an_unnamed_column_are_no_index(side):
+    v = np.arange(23)
+    i = MODULE.current(v).round(4)
+    same(pv.read_curve("V,I\n" + lines("{v},{i}," + side, v, i)), v, i)
+
+
+TWO = "".join(f"{v},{i},{i / 2}\n" for v, i in zip(V, J, strict=True))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "V,Cell A,Cell B\n" + TWO,
+        "V,1000,500\n" + TWO,
+        "V,1000 W/m2,500 W/m2\n" + TWO,
+        "V,Current (A),\n" + TWO,
+        "Module,Sweep,V,I\n" + lines("A,1,{v},{i}") + lines("B,1,{v},{i}", V, J / 2),
+        f"time,G,T,{','.join(map(str, V))},note\n"
+        + "".join(f"t{k},900,45,{','.join(map(str, J / k))},ok\n" for k in (1, 2)),
+    ],
+    ids=range(6),
+)
+def test_no_curve_of_a_file_is_dropped_or_merged(text):
+    first, second = pv.read_curves(text)
+    same(first)
+    same(second, V, J / 2)
+
+
+def test_a_label_that_comes_twice_keeps_its_curves_apart():
+    text = "id,V,I\n" + lines("a,{v},{i}") + lines("b,{v},{i}") + lines("a,{v},{i}", V, J / 2)
+    assert list(pv.read_curves(text).labels) == ["a #1", "a #2", "b"]
 
 
 def test_every_kind_of_source(tmp_path):
@@ -195,12 +250,12 @@ def test_the_notes_say_what_was_converted():
         ("V,I\n" + lines("{v},{i}", V * 1e3), "voltage_unit", {"voltage_unit": "mV"}),
         ("V,I (counts)\n" + BODY, "current_unit", {"current_unit": "A"}),
         ("foo,bar\n" + BODY, "voltage= and current=", {"voltage": "foo", "current": "bar"}),
-        (lines("{v},{i},{i}1"), "voltage=0", {"voltage": 0, "current": 1}),
+        (lines("{v},{i},{i}1"), "positions", {"voltage": 0, "current": 1}),
         (
             workbook(
                 a=[[1, 5], [15, 4.9], [18, 4.5], [22, 0]] * 2, b=[["V", "I"], *np.c_[V, J].tolist()]
             ),
-            "sheet=|voltage=0",
+            "sheet=|positions",
             {"sheet": "b"},
         ),
     ],

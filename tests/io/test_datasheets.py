@@ -11,6 +11,10 @@ FIELDS = ("i_sc", "v_oc", "i_mp", "v_mp", "cells_in_series", "alpha_sc", "beta_v
 PLAIN = "Isc,5.127\nVoc,22.06\nImp,4.724\nVmp,17.58\nNs,36\n"
 FORMS = {
     "plain": PLAIN + "alpha,0.05 %/K\nbeta,−0.34 %/°C\ngamma,-0.42\n",
+    "section": PLAIN + "Temperature coefficients (%/K)\nIsc,0.05\nVoc,-0.34\nPmax,-0.42\n",
+    "tolerances": PLAIN + "TCI,(0.05±0.015)%/°C\nTCV,-(75.004±10)mV/°C\nTCP,-0.42±0.05 %/K\n",
+    "side by side": "Isc,5.127,,TC Isc,0.05 %/K\nVoc,22.06,,TC Voc,-0.34 %/K\n"
+    "Imp,4.724,,TC Pmax,-0.42 %/K\nVmp,17.58,,,\nCells,4 x 9,,,\n",
     "german": "Modul X\n"
     "\nI_sc;5,127;A\n"
     "U_oc;22,06;V\n"
@@ -86,6 +90,11 @@ def test_a_datasheet_reads_the_same_however_it_is_typed(form):
     [
         ",STC,NOCT\nIsc,5.127,4.1\nVoc,22.06,20.2\nImp,4.724,3.8\nVmp,17.58,16.1\nNs,36\nNOCT,45 "
         "°C\n",
+        "Condition STC NOCT\nPmax [W] 83 61\nIsc [A] 5.127 4.1\nVoc [V] 22.06 20.2\n"
+        "Imp [A] 4.724 3.8\nVmp [V] 17.58 16.1\nNo. of cells 72 half-cut\nNOCT 45 °C\n",
+        "\tNMOT\tSTC\nPmax\t61\t83\nIsc\t4.1\t5.127\nVoc\t20.2\t22.06\nImp\t3.8\t4.724\n"
+        "Vmp\t16.1\t17.58\nCell temperature\t45\t25\nCells\t72\nCells in series\t36\n",
+        "Data (STC)\n" + PLAIN + "Data (NOCT)\nIsc,4.1\nVoc,20.2\nImp,3.8\nVmp,16.1\nNOCT,45\n",
         PLAIN + "NOCT,45\nIsc at NOCT,4.1\nVoc at NOCT,20.2\nImp at NOCT,3.8\nVmp at NOCT,16.1\n",
         PLAIN.replace(",", "=")
         + "[noct]\ntemp_cell=45\ni_sc=4.1\nv_oc=20.2\ni_mp=3.8\nv_mp=16.1\n",
@@ -93,7 +102,9 @@ def test_a_datasheet_reads_the_same_however_it_is_typed(form):
 )
 def test_a_noct_row(text):
     sheet = pv.read_datasheet(text)
-    assert sheet.i_sc == 5.127 and list(vars(sheet.noct).values()) == [
+    assert (sheet.i_sc, sheet.cells_in_series) == (5.127, 36) and list(
+        vars(sheet.noct).values()
+    ) == [
         800,
         45,
         4.1,
@@ -114,6 +125,22 @@ def test_a_noct_row(text):
 def test_many_modules(text):
     assert list(pv.read_datasheet(text).i_sc) == [5.1, 8.2]
     assert pv.read_datasheet(text, name="b").cells_in_series == 54
+
+
+def test_a_family_with_two_columns_a_module():
+    text = (
+        "Model,A,,B,\n,STC,NOCT,STC,NOCT\nIsc,5,4,6,4.8\nVoc,22,20,23,21\nImp,4.7,3.8,5.6,4.5\n"
+        "Vmp,17,16,18,17\nCells,36\nNOCT,45\n"
+    )
+    sheet = pv.read_datasheet(text, name="B")
+    assert (sheet.i_sc, sheet.noct.i_sc, sheet.noct.v_mp) == (6, 4.8, 17)
+
+
+def test_conditions_other_than_stc_are_taken_or_pointed_out():
+    sheet = pv.read_datasheet(PLAIN + "Reference irradiance,800 W/m2\nReference temperature,45\n")
+    assert (sheet.irrad_ref, sheet.temp_ref) == (800, 45)
+    with pytest.warns(pv.InputWarning, match="read as at STC"):
+        assert pv.read_datasheet(PLAIN + "Irradiance,800 W/m2\n").irrad_ref == 1000
 
 
 @pytest.mark.filterwarnings("ignore::pvsdm_lab.InputWarning")

@@ -50,6 +50,9 @@ FORMS = {
     "quoted": lambda r: text(r, quoting=csv.QUOTE_ALL),
     "utf-16 tabs": lambda r: text(r, delimiter="\t").encode("utf-16"),
     "US dates": lambda r: text(edited(r, dated("%m/%d/%y %I:%M %p"))),
+    "UTC": lambda r: text(
+        edited(r, lambda x: [f"{pd.Timestamp(x[0]) + pd.Timedelta(hours=5)}+00:00", *x[1:]])
+    ),
     "month names": lambda r: text(edited(r, dated("%d %b %Y %H:%M"))),
     "German": lambda r: text(
         edited([[c.replace(".", ",") for c in x] for x in r], dated("%d.%m.%Y %H:%M")),
@@ -92,6 +95,12 @@ def test_missing_and_absurd_points(rows):
     with pytest.warns(pv.InputWarning, match="line 5"):
         data = pv.read_nrel(text(odd))
     assert list(data.curves.sizes[:3]) == [TRUTH.curves.sizes[0] - 1, 0, TRUTH.curves.sizes[3]]
+
+
+def test_points_in_another_order_are_not_passed_off_as_a_curve(rows):
+    pairs = [x for pair in zip(*blocks(rows[9]), strict=True) for x in pair]
+    with pytest.warns(pv.InputWarning, match="1 curves do not fit .* line 10"):
+        pv.read_nrel(text([*rows[:9], rows[9][:42] + pairs, *rows[10:]]))
 
 
 def test_a_module_with_more_amperes_than_volts(rows):
