@@ -21,6 +21,8 @@ def floats(value: Any, field: str = "value") -> Array:
     try:
         if value is None:
             raise TypeError
+        if isinstance(value, np.ma.MaskedArray):
+            return np.asarray(np.ma.filled(value.astype(float), np.nan))
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{field} = {value!r:.60} is not a number or an array of them.") from None

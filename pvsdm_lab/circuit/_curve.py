@@ -16,8 +16,8 @@ from pvsdm_lab._errors import InputError
 class IVCurve(Tabular):
     """Points of one curve: `voltage` in V and `current` in A, generated current positive.
 
-    Points with a missing value are left out, and `notes` says so; a reader also lists there
-    what it detected and converted.
+    Points with a missing value (NaN, masked, −9999) are left out, and `notes` says so; a reader
+    also lists there what it detected and converted.
 
     >>> len(IVCurve(voltage=[0, 10, 20], current=[5, 4.9, 0]))
     3
@@ -34,7 +34,9 @@ class IVCurve(Tabular):
             raise InputError(
                 f"voltage and current must be two lists of one length, not {v.shape} and {i.shape}."
             )
-        if not (known := np.isfinite(v) & np.isfinite(i)).all():
+        # Instruments write 9.9e37 for an overflow, and loggers −9999 for no reading.
+        known = (np.abs(v) < 1e30) & (np.abs(i) < 1e30) & (v != -9999) & (i != -9999)
+        if not known.all():
             v, i = v[known], i[known]
             note = f"left out {np.count_nonzero(~known)} points with a missing value"
             object.__setattr__(self, "notes", (*self.notes, note))

@@ -1,5 +1,6 @@
 """The slips that people make when they copy a datasheet."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from pvsdm_lab._errors import Findings
 
 
-def mentions(texts: Any, *words: str) -> Any:
-    """Say of each text whether it holds one of the words, whatever its case."""
-    lower = np.char.lower(np.asarray(texts, dtype=str))
-    return np.any([np.char.find(lower, word) >= 0 for word in words], axis=0)
+def mentions(texts: Any, pattern: str) -> Any:
+    """Say of each text whether a regular expression occurs in it, whatever its case."""
+    texts = np.asarray(texts, dtype=str)
+    found = [text for text in np.unique(texts) if re.search(pattern, text, re.IGNORECASE)]
+    return np.isin(texts, found)
 
 
 def check_points(findings: Findings, v: dict[str, Any]) -> None:
@@ -124,6 +126,12 @@ def check_coefficients(findings: Findings, v: dict[str, Any], thin_film: Any) ->
 
 def check_rating(findings: Findings, v: dict[str, Any], name: str, row: Any) -> None:
     """Check that a further row can belong to the same module."""
+    findings.impossible(
+        (name == "noct") & (np.asarray(row.temp_cell) < 30),
+        "noct.temp_cell = {x:g} °C looks like the air's temperature. Give the cells', which is the "
+        "NOCT itself, about 45 °C.",
+        x=row.temp_cell,
+    )
     expected = v["i_sc"] * row.effective_irradiance / v["irrad_ref"]
     findings.implausible(
         abs(row.i_sc / expected - 1) > 0.2,

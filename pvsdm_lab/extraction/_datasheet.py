@@ -116,7 +116,7 @@ class Datasheet(Tabular):
             if not isinstance(row, Rating):
                 raise InputError(f"{name} must be a Rating, not a {type(row).__name__}.")
         findings = Findings(common_shape(**v, **texts, **{k: r.i_sc for k, r in rows.items()}))
-        thin = _checks.mentions(texts["technology"], "thin", "cis", "cigs")
+        thin = _checks.mentions(texts["technology"], "thin|cig?s")
         with np.errstate(all="ignore"):
             _checks.check_points(findings, v)
             _checks.check_cells(findings, v)
@@ -211,4 +211,6 @@ def needed(sheet: Datasheet, name: str, user: str) -> Any:
 
 def single_crystal(sheet: Datasheet) -> Any:
     """Say where the technology names a wafer without grain boundaries."""
-    return _checks.mentions(sheet.technology, "mono", "single", "hit", "hjt", "hetero", "topcon")
+    wafer = r"mono(?!lith)|single.?c|\b(sc.?si|hit|shj)\b|hjt|hetero|topcon"
+    film = r"cig?s|cdte|\bthin|perov"
+    return _checks.mentions(sheet.technology, wafer) & ~_checks.mentions(sheet.technology, film)

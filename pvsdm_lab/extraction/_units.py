@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pvsdm_lab._arrays import Array, floats
-from pvsdm_lab._errors import InputError
+from pvsdm_lab._errors import InputError, warn
 
 _QUANTITY = re.compile(r"([+-]?\s*(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)(.*)", re.IGNORECASE)
 _PER_KELVIN = re.compile(r"(.*?)(?:/|per)(?:k|[°o]?c|°k?|deg(?:rees?)?\.?[ck]?|kelvin)")
@@ -52,10 +52,18 @@ def to_unit(value: Any, field: str, unit: str, rated: Any = None) -> Array:
         if value is None:
             raise
     items = np.asarray(value, dtype=object)
-    numbers, relative = np.empty(items.shape), np.zeros(items.shape, dtype=bool)
+    numbers, relative = np.full(items.shape, np.nan), np.zeros(items.shape, dtype=bool)
+    failures = []
     for index, item in np.ndenumerate(items):
-        if isinstance(item, str):
-            numbers[index], relative[index] = _convert(item, field, unit)
-        else:
-            numbers[index] = np.nan if item is None else floats(item, field)
+        try:
+            if isinstance(item, str):
+                numbers[index], relative[index] = _convert(item, field, unit)
+            elif item is not None:
+                numbers[index] = floats(item, field)
+        except InputError as error:
+            failures.append(error)
+    if failures and np.isnan(numbers).all():
+        raise failures[0]
+    if failures:
+        warn(f"{len(failures)} of {items.size} elements count as not given. {failures[0]}")
     return np.where(relative, numbers * rated, numbers) if relative.any() else numbers

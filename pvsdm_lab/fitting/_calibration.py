@@ -25,10 +25,37 @@ from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 MOST_CURVES = 100
 _COPPER = 0.39  # %/K, the expected rise of Rs
 _SENSOR = 0.5  # K, the scatter of a temperature sensor about the cells
+_STRAY = 2.5  # K; a reading's pull fades beyond this, and at twice this it counts as a fault
 # How far each of ReferenceUnknowns may stray from the datasheet; 0 holds it. A few curves from one
 # morning cannot tell the effect of heat from that of light, so β stays near its rated value.
 _WITH_THERMOMETER = np.array([0, 0.1, 0.5, 0.1, 0.1, 0, 0.015, 0.02, 0.3, 0, 0.2])
 _WITHOUT = np.array([0, 0, 0.5, 0.1, 0.1, 0, 0, 0.02, 0.3, 0, 0])
+
+
+def _faded(miss: Array) -> Array:
+    """Leave small misses as they are; the square of a large one grows only as its logarithm."""
+    far = _STRAY * np.sqrt(1 + 2 * np.log(np.maximum(np.abs(miss) / _STRAY, 1)))
+    return np.clip(miss, -far, far)
+
+
+def _judge_thermometer(read: Array, fitted: Array, by_datasheet: Array) -> None:
+    """Say so where the readings contradict the curves."""
+    faulty = np.abs(read - fitted) > 2 * _STRAY
+    if faulty.mean() > 0.3:
+        raise InputError(
+            f"{faulty.sum()} of {read.size} values of temp_cell contradict their curves. Are they "
+            "the cells' temperatures, in °C, and in the curves' order?"
+        )
+    if faulty.any():
+        warn(
+            f"{faulty.sum()} of {read.size} values of temp_cell contradict their curves and count "
+            f"for little: {read[faulty][0]:g} °C where the curve shows {fitted[faulty][0]:.0f} °C."
+        )
+    if abs(offset := np.median(read - by_datasheet)) > 10:
+        warn(
+            f"temp_cell is {offset:+.0f} K from what the datasheet implies. The calibration "
+            "follows temp_cell: check that it is the cells' and not the air's."
+        )
 
 
 def calibrate(
@@ -134,12 +161,15 @@ def calibrate(
 
     def errors(z: Array) -> Array:
         x, _, heat = split(z)
-        doubts = ((x - expected)[free] / spread[free], (heat - t)[measured] / _SENSOR)
+        doubts = ((x - expected)[free] / spread[free], _faded((heat - t)[measured]) / _SENSOR)
         return np.concatenate([(misses(z) * weight[:, None]).ravel(), *doubts])
 
     lower = np.concatenate([unknowns.lower[free], np.repeat([1e-3, -60], rows.size)])
     upper = np.concatenate([unknowns.upper[free], np.repeat([2.9, 120], rows.size)])
     start = np.clip(np.concatenate([expected[free], suns, first.temp_cell]), lower, upper)
     found = least_squares(errors, start, bounds=(lower, upper), x_scale="jac", ftol=1e-7)
+    if measured.any():
+        fitted, by_datasheet = split(found.x)[2], first.temp_cell.to_numpy()
+        _judge_thermometer(t[measured], fitted[measured], by_datasheet[measured])
     misfit = np.sqrt(max(np.median(_shape.systematic(misses(found.x), sizes)), 0)) / fit.sheet.i_sc
     return unknowns.finished(split(found.x)[0], *labels, misfit=float(misfit))

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from pvsdm_lab._arrays import Array, Values, plain
 from pvsdm_lab._display import Row, Tabular
-from pvsdm_lab._errors import Findings, InputError, choose
+from pvsdm_lab._errors import Findings, InputError, choose, warn
 from pvsdm_lab._physics import T_STC, check_temperature, thermal_voltage
 from pvsdm_lab.circuit import Circuit, CurveSet, DoubleDiode, IVCurve, SingleDiode, TripleDiode
 from pvsdm_lab.circuit._base import unit_of
@@ -157,10 +157,10 @@ def fit_curve(
     >>> f"{fit.rmse:.6e} A, n = {fit.ideality:.3f}"
     '7.730063e-04 A, n = 1.477'
     """
-    if diodes not in _CIRCUITS:
+    if np.ndim(diodes) or diodes not in _CIRCUITS:
         raise InputError(f"diodes = {diodes!r} must be 1, 2 or 3.")
     implicit, curves = choose(_IMPLICIT, objective, "objective"), CurveSet.of(curve)
-    count, names = len(curves), _parameters.names(diodes)
+    count, names = len(curves), _parameters.names(diodes := int(diodes))
     cells = _parameters.per_curve(
         np.nan if cells_in_series is None else cells_in_series, "cells_in_series", count
     )
@@ -197,6 +197,12 @@ def fit_curve(
         covariance = inverse(normal, free) * (cost / freedom)[:, None, None]
         pressed = free & ((x <= lower) | (x >= upper))
         fit = _describe(curves, names, x, covariance, pressed, freedom, unit, objective)
+    n = (1 / x[:, 4] / unit)[np.isfinite(cost + unit)]
+    if diodes == 1 and n.size and not 0.3 < np.median(n) < 10:
+        warn(
+            f"The ideality factor comes out as {np.median(n):.3g}. Is cells_in_series right, and "
+            "are the columns voltage in V and current in A?"
+        )
     fit = replace(
         fit, rmse=np.sqrt(cost / np.maximum(curves.sizes, 1)), ok=reason == "", reason=reason
     )

@@ -54,7 +54,8 @@ def _table(sensor: Sensor, whole: CurveModel, curves: CurveModel) -> pd.DataFram
         len(curves.real),
         1 + np.count_nonzero(np.diff(curves.voltage, axis=1), axis=1),
     )
-    lit = (np.where(whole.real & (whole.voltage > 0), whole.current, 0) > 0).any(axis=1)
+    dark = 1e-3 * sensor.fit.sheet.i_sc
+    lit = (np.where(whole.real & (whole.voltage > 0), whole.current, 0) > dark).any(axis=1)
     flags = {"too few points": distinct < _FEWEST, "low light": ~lit & whole.real[:, 0]}
     x, error, rmse = (
         np.full((count, 4), np.nan),
@@ -140,6 +141,9 @@ def sense(
     (True, '')
     """
     paper = choose({"auto": False, "lappalainen": True}, method, "method")
+    settings: list[Any] = [power_share, voltage_span, series, parallel, cable_resistance]
+    if any(map(np.ndim, settings)):
+        raise InputError("The window, the wiring and the cable are one number each for all curves.")
     if power_share is not None and not 0 <= power_share < 1:
         raise InputError(f"power_share = {power_share:g} must be a share below 1, such as 0.9.")
     if voltage_span is not None and not voltage_span > 0:

@@ -20,6 +20,7 @@ ESTIMATES = ("effective_irradiance", "temp_cell", "resistance_series", "resistan
 _WIDE = dict(zip(ESTIMATES, [(0.1, 2500), (-60, 120), (0, np.inf), (0, np.inf)], strict=True))
 _LOW_LIGHT = 200.0  # W/m²; below it one diode and the datasheet's laws stop describing a module
 _MISMATCH = 0.02  # systematic residual over the largest current; sound curves leave a tenth of it
+_VAGUE = 10.0  # K; a temperature with a larger standard error says nothing
 _TYPICAL_MISFIT = 0.002  # of Isc: what a model from a datasheet leaves on a real curve
 
 
@@ -129,13 +130,18 @@ class Sensor:
         if (rows := np.flatnonzero(variance > (_MISMATCH * amperes) ** 2)).size:
             miss = residuals(ConditionModel(curves, self.laws), x[rows], rows, curves.real.shape[1])
             misfit[rows] = _shape.systematic(miss, sizes[rows])
+        # A sweep of noise can fit any irradiance, so the current itself is asked too.
+        faint = _shape.reaches(curves)[:, 1] & (amperes < 0.1 * self.fit.sheet.i_sc)
         flags = {
             "stepped or mismatched": stepped | (misfit > (_MISMATCH * amperes) ** 2),
-            "low light": x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT,
+            "low light": faint | (x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT),
         }
+        power = curves.voltage * curves.current
+        kneeless = (power[:, -1] >= power.max(axis=1)) & (self.lower[1] < self.upper[1])
         if self.priors:
             sound = (
                 converged
+                & ~kneeless
                 & ~np.any(list(flags.values()), axis=0)
                 & np.isfinite(covariance).all(axis=(1, 2))
             )
@@ -158,5 +164,11 @@ class Sensor:
                 x[rows], cost[rows], converged[rows] = again.x, again.cost, again.converged
         pressed = ((x <= self.lower) | (x >= self.upper)) & (self.lower < self.upper)
         pressed[:, 3] &= x[:, 3] > 0  # no shunt at all is an ordinary result
-        flags |= {"bound reached": pressed.any(axis=1), "no convergence": ~converged}
-        return x, np.sqrt(np.abs(np.einsum("bii->bi", covariance))), np.sqrt(cost / sizes), flags
+        error = np.sqrt(np.abs(np.einsum("bii->bi", covariance)))
+        flags["low light"] |= x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT
+        flags |= {
+            "bound reached": pressed.any(axis=1),
+            "no convergence": ~converged,
+            "undetermined": kneeless | (error[:, 1] > _VAGUE),
+        }
+        return x, error, np.sqrt(cost / sizes), flags

@@ -12,7 +12,7 @@ from pvsdm_lab._errors import InputError, choose, warn
 from pvsdm_lab._physics import conditions
 from pvsdm_lab.circuit import Circuit
 from pvsdm_lab.extraction import Datasheet, Extraction, extract
-from pvsdm_lab.outdoor._inputs import Inputs, screen
+from pvsdm_lab.outdoor._inputs import Inputs, readings, screen
 from pvsdm_lab.outdoor._measures import CURVE_MEASURES, KEY_POINTS, curve_errors, point_errors
 from pvsdm_lab.outdoor._peers import PEERS
 from pvsdm_lab.translation import RECIPES, Recipe, translate
@@ -160,6 +160,7 @@ def compare(
         raise InputError("data must be a record from read_nrel, or a table with a column p_mp.")
     if not isinstance(datasheet, Datasheet) or datasheet.shape:
         raise InputError("sheet must be the Datasheet or the fit of one module.")
+    table = readings(table, KEY_POINTS)
     g, t = conditions(*Inputs(**inputs).conditions(table, site, datasheet))
     if filters is None:
         filters = ("night", "unsteady", "maintenance") if site else ()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvsdm_lab._errors import InputError, choose
+from pvsdm_lab._errors import InputError, choose, warn
 from pvsdm_lab.extraction import Datasheet
 from pvsdm_lab.extraction._datasheet import given, needed
 from pvsdm_lab.outdoor import _irradiance
@@ -40,6 +40,11 @@ class Inputs:
     def __post_init__(self) -> None:
         choose(dict.fromkeys(("effective", "poa", "isc")), self.irradiance, "irradiance")
         choose(dict.fromkeys(("skip", "poa")), self.missing_dhi, "missing_dhi")
+        choose(_irradiance.DIRT, self.dirt, "dirt")
+        choose(dict.fromkeys(("thesis", "martin_ruiz")), self.diffuse, "diffuse")
+        choose(dict.fromkeys(("pvlib", "thesis")), self.aoi_method, "aoi_method")
+        if self.dirt != "clean" and self.irradiance != "effective":
+            warn(f'dirt has no effect with irradiance="{self.irradiance}".')
         for name in ("irradiance_shift", "temperature_shift"):
             if not abs(getattr(self, name)) <= 1:
                 raise InputError(f"{name} is a share of the stated uncertainty, from -1 to 1.")
@@ -68,7 +73,8 @@ class Inputs:
     ) -> tuple[Any, Any]:
         """Return effective irradiance and cell temperature for each row."""
         if site is None:
-            if (self.dirt, self.spectrum, self.soiling) != ("clean", False, False):
+            corrections = ("dirt", "diffuse", "aoi_method", "spectrum", "soiling", "delta_t")
+            if any(getattr(self, name) != getattr(Inputs, name) for name in corrections):
                 raise InputError(
                     "This table states its effective irradiance: it takes no corrections."
                 )
@@ -99,6 +105,16 @@ class Inputs:
             )
             g = sheet.irrad_ref * _column(table, "i_sc", 'irradiance="isc"') / rated
         return g, t
+
+
+def readings(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+    """Return the table with text and codes such as −9999 in these columns made NaN."""
+    given = table[[name for name in names if name in table]]
+    numbers = given.apply(pd.to_numeric, errors="coerce").astype(float)
+    numbers = numbers.where((numbers > -99) & np.isfinite(numbers))
+    if (lost := (numbers.isna() & given.notna()).sum()).any():
+        warn(f"Text or codes for no reading count as missing: {lost[lost > 0].to_dict()}.")
+    return table.assign(**numbers)
 
 
 def _light(table: pd.DataFrame) -> pd.Series:

@@ -9,20 +9,25 @@ from scipy.optimize import least_squares
 
 from pvsdm_lab._arrays import Array, Values, floats, plain
 from pvsdm_lab._display import Row, Tabular
-from pvsdm_lab._errors import InputError
-from pvsdm_lab._physics import G_STC, T_STC
+from pvsdm_lab._errors import Findings, InputError, warn
+from pvsdm_lab._physics import G_STC, T_STC, conditions
 from pvsdm_lab.extraction import Datasheet, Extraction, extract
 from pvsdm_lab.extraction._datasheet import POINTS
 from pvsdm_lab.translation._recipe import translate
 from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 
 CONDITIONS = ["effective_irradiance", "temp_cell"]
+_WORST = 15.0  # % RMS; the thin films of NREL's set leave under 8
 
 
 def _columns(matrix: pd.DataFrame, names: list[str], rows: int) -> pd.DataFrame:
     if missing := [name for name in names if name not in matrix]:
         raise InputError(f"The matrix lacks the columns {missing}.")
-    table = pd.DataFrame(matrix)[names].dropna()
+    table = pd.DataFrame(matrix)[names].apply(pd.to_numeric, errors="coerce")
+    if text := int((table.isna() & pd.DataFrame(matrix)[names].notna()).sum().sum()):
+        warn(f"{text} cells of the matrix are no numbers; their rows are left out.")
+    table["effective_irradiance"], table["temp_cell"] = conditions(**table[CONDITIONS])
+    table = table.dropna()
     if len(table) < rows:
         raise InputError(f"The matrix has {len(table)} complete rows, and {rows} are needed.")
     return table
@@ -42,10 +47,19 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
     True
     """
     table = _columns(matrix, [*CONDITIONS, *POINTS], rows=4)
-    if table[CONDITIONS].nunique().min() < 2 or (table.drop(columns="temp_cell") <= 0).any(
-        axis=None
-    ):
-        raise InputError("The matrix needs two irradiances, two temperatures, and positive values.")
+    findings = Findings((len(table),))
+    findings.impossible(
+        (table.drop(columns="temp_cell") <= 0).any(axis=1).to_numpy(),
+        "The matrix needs positive values.",
+    )
+    findings.impossible(
+        ((table.i_mp >= table.i_sc) | (table.v_mp >= table.v_oc)).to_numpy(),
+        "i_mp and v_mp must be below i_sc and v_oc. Are columns swapped?",
+    )
+    findings.report()
+    table = _columns(table[~findings.bad], list(table), rows=4)
+    if table[CONDITIONS].nunique().min() < 2:
+        raise InputError("The matrix needs two irradiances and two temperatures.")
     measured = np.array([*table[list(POINTS)].to_numpy().T, table.i_mp * table.v_mp])
     unknowns = ReferenceUnknowns(extract(sheet))
     labels = ("matrix", f"least squares on {len(table)} conditions")
@@ -56,9 +70,12 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
 
     bounds = (unknowns.lower, unknowns.upper)
     found = least_squares(errors, unknowns.start, bounds=bounds, loss="soft_l1", f_scale=0.01)
-    return unknowns.finished(
-        found.x, *labels, rms_error=100 * float(np.sqrt(np.mean(found.fun**2)))
-    )
+    if (error := 100 * float(np.sqrt(np.mean(found.fun**2)))) > _WORST:
+        raise InputError(
+            f"The best model misses the matrix by {error:.0f} %. Is it in W/m², °C, A and V, and "
+            "of the datasheet's module?"
+        )
+    return unknowns.finished(found.x, *labels, rms_error=error)
 
 
 def _terms(effective_irradiance: ArrayLike, temp_cell: ArrayLike) -> Array:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -92,3 +94,22 @@ def test_one_bad_element_stops_no_other(method):
 def test_a_name_stays_text_in_html():
     html = pv.extract(pv.Datasheet(**SHEET, name="<i>$x$</i>"))._repr_html_()
     assert "<i>" not in html and "$x$" not in html and "Ω" in html
+
+
+def test_the_airs_temperature_in_a_noct_row_is_named():
+    row = pv.Rating(effective_irradiance=800, temp_cell=20, i_sc=4.1, v_oc=20.3, i_mp=3.8, v_mp=16)
+    with pytest.raises(pv.InputError, match="air's temperature"):
+        replace(pv.datasets.module("Semeraro"), noct=row)
+
+
+def test_one_unreadable_coefficient_stops_no_other():
+    with pytest.warns(pv.InputWarning, match="1 of 2 elements count as not given"):
+        sheet = replace(pv.datasets.module("Semeraro"), alpha_sc=["2 mA/K", "n/a"])
+    np.testing.assert_array_equal(sheet.alpha_sc, [0.002, np.nan])
+
+
+def test_only_wafers_count_as_single_crystals():
+    wafers = ["mono-Si", "SiMono", "sc-Si", "HIT", "SHJ", "a-Si/c-Si heterojunction"]
+    others = ["monolithic CIGS", "single-junction a-Si", "CdTe heterojunction", "white poly"]
+    n = pv.extract(replace(pv.datasets.module("Semeraro"), technology=["", *others, *wafers]))
+    assert list(n.ideality < n.ideality[0]) == [False] * 5 + [True] * 6

@@ -169,3 +169,10 @@ def test_key_points_agree_with_sandias_own():
     data = pv.datasets.sandia()
     for name, values in measured_key_points(data.curves[::20]).to_dict().items():
         assert np.abs(values / data.table[name][::20] - 1).quantile(0.95) < 0.003, name
+
+
+def test_millivolts_are_noticed_and_a_loggers_code_is_left_out():
+    with pytest.warns(pv.InputWarning, match="ideality factor comes out as 1.48e"):
+        pv.fit_curve(pv.IVCurve(voltage=1000 * RTC.voltage, current=RTC.current), **CELL)
+    logged = pv.IVCurve(voltage=[*RTC.voltage, 0.3], current=[*RTC.current, -9999])
+    assert pv.fit_curve(logged).rmse == pv.fit_curve(RTC).rmse

@@ -169,9 +169,33 @@ def test_each_flag_names_its_cause():
     flags = pv.sense([sound, clean(at(90, 20)), few, night, empty], NAPS).flag
     assert list(flags) == ["", "low light", "too few points", "low light", "too few points"]
     assert "bound reached" in pv.sense(sound, NAPS, bounds={"temp_cell": (0, 44)}).flag[0]
-    absurd = pv.IVCurve(voltage=sound.voltage * 1e200, current=sound.current)
+    absurd = pv.IVCurve(voltage=sound.voltage * 1e28, current=sound.current)
     assert "no convergence" in pv.sense(absurd, NAPS).flag[0]
     assert pv.sense([], NAPS).empty
+
+
+def test_half_a_curve_and_a_night_of_noise_are_flagged():
+    data, rng = pv.datasets.sandia(), np.random.default_rng(4)
+    left = [(c.voltage < c.voltage.max() / 2, c) for c in data.curves[::30]]
+    parts = [pv.IVCurve(voltage=c.voltage[k], current=c.current[k]) for k, c in left]
+    assert pv.sense(parts, data.sheet).flag.str.contains("undetermined|too few").all()
+    noise = rng.normal(0, 0.01, (100, 100))
+    night = [pv.IVCurve(voltage=np.linspace(0, 0.2, 100), current=i) for i in noise]
+    assert pv.sense(night, NAPS).flag.str.contains("low light").all()
+
+
+def test_calibration_survives_a_bad_reading_and_refuses_a_stuck_thermometer():
+    curves, g, t, sheet = unpacked("sandia")
+    seen, later = halves(curves, g)
+    with pytest.warns(pv.InputWarning, match="1 of 20 values of temp_cell contradict"):
+        fit = pv.calibrate(curves[seen], sheet, temp_cell=[0, *t[seen[1:]]])
+    without = pv.calibrate(curves[seen], sheet, temp_cell=[np.nan, *t[seen[1:]]])
+    gap = pv.sense(curves[later], fit).temp_cell - pv.sense(curves[later], without).temp_cell
+    assert gap.abs().median() < 0.1
+    with pytest.raises(pv.InputError, match="contradict their curves"):
+        pv.calibrate(curves[seen], sheet, temp_cell=25)
+    with pytest.warns(pv.InputWarning, match="not the air's"):
+        pv.calibrate(curves[seen], sheet, temp_cell=t[seen] - 20)
 
 
 @pytest.mark.parametrize("options", [{}, {"power_share": 0.9}, {"method": "lappalainen"}])

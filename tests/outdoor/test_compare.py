@@ -129,3 +129,22 @@ def test_auto_beats_pvlib_over_goldens_year(outside):
         data, pv.datasets.module("mSi0251"), methods=["auto", "pvlib_desoto", "pvlib_cec"]
     ).power_error
     assert errors.idxmin() == "auto" and errors.pvlib_desoto == pytest.approx(2.9, abs=0.05)
+
+
+@pytest.mark.parametrize("code", [-9999, "n/a"])
+def test_a_code_for_no_reading_is_not_scored(code):
+    matrix, sheet = pv.datasets.matrix("xSi12922"), pv.datasets.module("xSi12922")
+    with pytest.warns(pv.InputWarning, match="count as missing"):
+        found = pv.compare(matrix.assign(p_mp=[code, *matrix.p_mp[1:]]), sheet)
+    assert list(found.power_error) == list(pv.compare(matrix[1:], sheet).power_error)
+    assert (found.removed_missing == 1).all()
+
+
+def test_no_option_is_silently_ignored():
+    data, sheet = pv.datasets.simulated(every=100), pv.datasets.module("simulated")
+    with pytest.warns(pv.InputWarning, match="dirt has no effect"):
+        pv.compare(data, sheet, irradiance="poa", dirt="high")
+    with pytest.raises(pv.InputError, match="diffuse = 'x'"):
+        pv.compare(data, sheet, irradiance="poa", diffuse="x")
+    with pytest.raises(pv.InputError, match="takes no corrections"):
+        pv.compare(pv.datasets.matrix("xSi12922"), sheet, delta_t=30)

@@ -139,3 +139,19 @@ def test_the_response_surface_recovers_a_quadratic_and_needs_enough_conditions()
     )
     with pytest.raises(pv.InputError, match="three temperatures"):
         ResponseSurface.fit(m[m.temp_cell == 25])
+
+
+def test_a_matrix_fit_drops_a_bad_row_and_refuses_wrong_units():
+    matrix, sheet = pv.datasets.matrix("xSi12922"), module("xSi12922")
+    with pytest.warns(pv.InputWarning, match="1 of 18"):
+        fit = pv.fit_matrix(matrix.assign(temp_cell=[-9999, *matrix.temp_cell[1:]]), sheet)
+    assert "17 conditions" in fit.condition and fit.details["rms_error"] < 0.5
+    with pytest.raises(pv.InputError, match="misses the matrix"):
+        pv.fit_matrix(matrix.assign(effective_irradiance=matrix.effective_irradiance / 1e3), sheet)
+    with pytest.raises(pv.InputError, match="swapped"):
+        pv.fit_matrix(matrix.assign(i_sc=matrix.i_mp, i_mp=matrix.i_sc), sheet)
+
+
+def test_a_masked_condition_is_missing():
+    found = power(THESIS, np.ma.array([500, 800], mask=[True, False]), 25)
+    assert np.isnan(found[0]) and found[1] > 60

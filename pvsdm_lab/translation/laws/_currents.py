@@ -11,7 +11,7 @@ from pvsdm_lab.extraction._checks import mentions
 from pvsdm_lab.translation._state import State
 
 # Semeraro 2020, Table 2.7, by words in a technology's name; all others have 1.12 eV.
-_BAND_GAPS = {"multi": 1.14, "poly": 1.14, "a-si": 1.6, "amorphous": 1.6, "hit": 1.12}
+_BAND_GAPS = {"multi|poly": 1.14, "a-si|amorphous": 1.6, r"\bhit\b": 1.12}
 LAPPALAINEN_SLOPE = -0.000277  # 1/K
 
 
