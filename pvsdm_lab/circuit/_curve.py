@@ -130,7 +130,7 @@ def padded(curves: CurveSet, rows: Index) -> tuple[Array, Array, Mask]:
     Short curves repeat their last point, so that every entry is a harmless number.
     """
     start, sizes = curves.offsets[rows, None], (curves.offsets[rows + 1] - curves.offsets[rows])
-    columns = np.arange(max(sizes.max(initial=0), 1))
+    columns = np.arange(sizes.max(initial=1))
     real = columns < sizes[:, None]
     if not curves.voltage.size:
         return np.zeros(real.shape), np.zeros(real.shape), real

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pvsdm_lab._arrays import Array, Mask
+from pvsdm_lab._arrays import Array, Index, Mask
 from pvsdm_lab.fitting._diodes import CurveModel
 
 _STEP = 0.015  # of the largest current; ordinary mismatch between cells makes steps below this
@@ -25,7 +25,7 @@ def window(curves: CurveModel, power_share: float | None, voltage_span: float | 
             abs(v - np.take_along_axis(v, power.argmax(axis=1)[:, None], 1)) <= voltage_span
         )
     sizes = keep.sum(axis=1, keepdims=True)
-    columns = np.arange(max(sizes.max(), 1))
+    columns = np.arange(sizes.max(initial=1))
     picks = np.take_along_axis(
         np.argsort(~keep, axis=1, kind="stable"), np.minimum(columns, np.maximum(sizes - 1, 0)), 1
     )
@@ -74,7 +74,7 @@ def stepped(curves: CurveModel) -> Mask:
     return depth > _STEP * np.abs(smooth).max(axis=1) + 4 * noise
 
 
-def systematic(residuals: Array, sizes: Array) -> Array:
+def systematic(residuals: Array, sizes: Index) -> Array:
     """Return the mean square of the part of the residuals that neighbouring points share.
 
     It is about zero for independent noise, and may then be negative.
