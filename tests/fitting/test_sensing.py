@@ -184,7 +184,7 @@ def test_half_a_curve_and_a_night_of_noise_are_flagged():
     assert pv.sense(night, NAPS).flag.str.contains("low light").all()
 
 
-def test_calibration_survives_a_bad_reading_and_refuses_a_stuck_thermometer():
+def test_calibration_survives_a_bad_reading_and_names_a_wrong_thermometer():
     curves, g, t, sheet = unpacked("sandia")
     seen, later = halves(curves, g)
     with pytest.warns(pv.InputWarning, match="1 of 20 values of temp_cell contradict"):
@@ -193,9 +193,10 @@ def test_calibration_survives_a_bad_reading_and_refuses_a_stuck_thermometer():
     gap = pv.sense(curves[later], fit).temp_cell - pv.sense(curves[later], without).temp_cell
     assert gap.abs().median() < 0.1
     with pytest.raises(pv.InputError, match="contradict their curves"):
+        pv.calibrate(curves[seen], sheet, temp_cell=np.linspace(70, 30, 20))
+    with pytest.warns(pv.InputWarning) as said:
         pv.calibrate(curves[seen], sheet, temp_cell=25)
-    with pytest.warns(pv.InputWarning, match="not the air's"):
-        pv.calibrate(curves[seen], sheet, temp_cell=t[seen] - 20)
+    assert "contradict" in str(said[0].message) and "not the air's" in str(said[1].message)
 
 
 @pytest.mark.parametrize("options", [{}, {"power_share": 0.9}, {"method": "lappalainen"}])
