@@ -18,7 +18,7 @@ from pvsdm_lab.circuit._base import unit_of
 from pvsdm_lab.circuit._curve import batches, is_dark, padded
 from pvsdm_lab.fitting import _parameters
 from pvsdm_lab.fitting._diodes import CurveModel
-from pvsdm_lab.fitting._engine import inverse
+from pvsdm_lab.fitting._engine import inverse, standard_errors
 from pvsdm_lab.fitting._search import optimum
 
 _CIRCUITS: dict[int, Any] = {1: SingleDiode, 2: DoubleDiode, 3: TripleDiode}
@@ -224,7 +224,7 @@ def _describe(
         name: _parameters.parameter(name, column) for name, column in zip(names, x.T, strict=True)
     }
     circuit = _CIRCUITS[(len(names) - 3) // 2](**values)
-    spread = np.sqrt(np.abs(np.einsum("bii->bi", covariance)))
+    spread = standard_errors(covariance)
     logarithmic = np.array([name.startswith("saturation") for name in names])
     inverted = np.array([name.startswith(("resistance_shunt", "nNsVth")) for name in names])
     size = np.stack(list(values.values()), axis=1)

@@ -50,6 +50,11 @@ def inverse(normal: Array, free: Any, damping: Any = 1e-14) -> Array:
     return np.linalg.inv(balanced) * outer
 
 
+def standard_errors(covariance: Array) -> Array:
+    """Return the root of each matrix's diagonal."""
+    return np.sqrt(np.abs(np.einsum("bii->bi", covariance)))
+
+
 def solve(
     model: Model,
     start: Array,

@@ -11,7 +11,7 @@ from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.fitting import _shape
 from pvsdm_lab.fitting._conditions import ConditionModel, Laws
 from pvsdm_lab.fitting._diodes import CurveModel
-from pvsdm_lab.fitting._engine import Solution, inverse, residuals, solve
+from pvsdm_lab.fitting._engine import Solution, inverse, residuals, solve, standard_errors
 from pvsdm_lab.fitting._parameters import bound_pair
 from pvsdm_lab.fitting._tracking import Evidence, Tracker
 from pvsdm_lab.translation import translate
@@ -116,7 +116,8 @@ class Sensor:
         self, curves: CurveModel, stepped: Mask
     ) -> tuple[Array, Array, Array, dict[str, Mask]]:
         """Return the estimates, their standard errors, the RMSE, and the flags."""
-        sizes, direct = curves.real.sum(axis=1), _shape.reaches(curves) | (not self.priors)
+        sizes, reaches = curves.real.sum(axis=1), _shape.reaches(curves)
+        direct = reaches | (not self.priors)
         # A window's shunt may come out negative, since cutting it off would bias the average.
         lower = self.lower - self.slack * ~direct[:, 1:]
         if self.warm:
@@ -131,7 +132,7 @@ class Sensor:
             miss = residuals(ConditionModel(curves, self.laws), x[rows], rows, curves.real.shape[1])
             misfit[rows] = _shape.systematic(miss, sizes[rows])
         # A sweep of noise can fit any irradiance, so the current itself is asked too.
-        faint = _shape.reaches(curves)[:, 1] & (amperes < 0.1 * self.fit.sheet.i_sc)
+        faint = reaches[:, 1] & (amperes < 0.1 * self.fit.sheet.i_sc)
         flags = {
             "stepped or mismatched": stepped | (misfit > (_MISMATCH * amperes) ** 2),
             "low light": faint | (x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT),
@@ -164,7 +165,7 @@ class Sensor:
                 x[rows], cost[rows], converged[rows] = again.x, again.cost, again.converged
         pressed = ((x <= self.lower) | (x >= self.upper)) & (self.lower < self.upper)
         pressed[:, 3] &= x[:, 3] > 0  # no shunt at all is an ordinary result
-        error = np.sqrt(np.abs(np.einsum("bii->bi", covariance)))
+        error = standard_errors(covariance)
         flags["low light"] |= x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT
         flags |= {
             "bound reached": pressed.any(axis=1),

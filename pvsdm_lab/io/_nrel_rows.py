@@ -9,6 +9,7 @@ import io
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -145,12 +146,13 @@ class Rows:
                 columns["damage"][wrong] = f"its {name} is no number"
         return pd.DataFrame(columns)
 
+    @cached_property
     def _summary(self) -> Array:
         return np.concatenate([np.empty((0, 5)), *(part.result()[2] for part in self._parsed)])
 
     def broken(self, table: pd.DataFrame) -> Mask | None:
         """Say which rows' curves are cut short or hold text; None if no row has a whole curve."""
-        if not len(summary := self._summary()):
+        if not len(summary := self._summary):
             return None
         count = summary[:, 0]
         stated = np.nan_to_num(table["points"]) if "points" in table else count // 2
@@ -162,17 +164,17 @@ class Rows:
     def _misses(self, table: pd.DataFrame) -> list[Array]:
         """Return how far the peaks of each row's halves are from its Isc and Voc, as a share of
         those: with the currents first, and with the voltages first."""
-        peaks = self._summary()[:, 1:3]
+        peaks = self._summary[:, 1:3]
         rated = table.reindex(columns=["i_sc", "v_oc"]).to_numpy(float)
         return [(abs(x - rated) / (abs(rated) + 0.2)).sum(axis=1) for x in (peaks, peaks[:, ::-1])]
 
     def foreign(self, table: pd.DataFrame) -> Mask:
         """Say which rows' points fit their Isc and Voc in neither order."""
-        return (np.minimum(*self._misses(table)) > 0.5) & (self._summary()[:, 0] > 0)
+        return (np.minimum(*self._misses(table)) > 0.5) & (self._summary[:, 0] > 0)
 
     def curves(self, table: pd.DataFrame, keep: Mask) -> CurveSet:
         """Return the curves of the rows to keep, each from short circuit to open circuit."""
-        count, first, second, *lowest = self._summary().T
+        count, first, second, *lowest = self._summary.T
         as_is, swapped = self._misses(table)
         # Without the columns of Isc and Voc, the half with the larger peak holds the voltages.
         current_first = np.where(np.isnan(as_is), first < second, as_is <= swapped)

@@ -1,13 +1,12 @@
 """What the numbers in a column say where its heading is missing, misplaced or no help."""
 
-from collections.abc import Callable
 from itertools import permutations
 
 import numpy as np
 
 from pvsdm_lab._arrays import Array
 from pvsdm_lab._errors import InputError
-from pvsdm_lab.io._headings import Heading, columns_of, heading
+from pvsdm_lab.io._headings import Heading, columns_of, heading, names_voltage
 from pvsdm_lab.io._table import (
     FEWEST_ROWS,
     cell_at,
@@ -51,7 +50,7 @@ def aligned(header: list[str], rows: list[list[str]]) -> list[str]:
     first, second, last = (rough(rows, c) for c in (0, 1, width - 1))
     power = np.allclose(last, first * second, rtol=0.02, atol=0.01 * np.nanmax(np.abs(last)))
     side = power or constant(last) or _like_a_current(first, second) > _like_a_current(second, last)
-    return header if side and heading(header[0]).quantity == "voltage" else ["", *header]
+    return header if side and names_voltage(header[0]) else ["", *header]
 
 
 def numbers_the_columns(row: list[str], below: list[str]) -> bool:
@@ -73,20 +72,22 @@ def _like_a_current(v: Array, x: Array) -> bool:
 
 
 def with_unnamed_currents(
-    headings: list[Heading], width: int, sample: Callable[[int], Array], voltage: int
+    headings: list[Heading], rows: list[list[str]], voltage: int
 ) -> list[Heading]:
     """Mark further columns of current: those under one merged heading, or several that are
     headed only by what sets them apart, such as a cell's name or an irradiance."""
-    headings = headings + [heading("")] * (width - len(headings))
+    headings = headings + [heading("")] * (len(rows[0]) - len(headings))
     named = [c for c in columns_of(headings, "current", "density") if headings[c].named]
-    v = sample(voltage)
+    v = rough(rows, voltage)
     if named:
         for c in range(1, len(headings)):
-            if c - 1 in named and not headings[c].text and _like_a_current(v, sample(c)):
+            if c - 1 in named and not headings[c].text and _like_a_current(v, rough(rows, c)):
                 headings[c] = headings[c - 1]
                 named.append(c)
         return headings
-    alike = [c for c, h in enumerate(headings) if c != voltage and _like_a_current(v, sample(c))]
+    alike = [
+        c for c, h in enumerate(headings) if c != voltage and _like_a_current(v, rough(rows, c))
+    ]
     for c in alike if len(alike) > 1 else ():
         if headings[c].quantity not in ("current", "density"):
             headings[c] = Heading(headings[c].text, "current", "", None, False)

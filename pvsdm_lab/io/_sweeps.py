@@ -2,8 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -164,12 +163,6 @@ def _block(
     return Block(headings, rows, vs, cs, others, mark, [table.note(mark), span, *notes])
 
 
-def _sample(table: Table, first: int) -> Callable[[int], Array]:
-    """Return a function that gives a column's numbers in some hundred rows from `first` on."""
-    rows = table.rows[first :: (len(table.rows) - first) // 300 + 1]
-    return lambda c: rough(rows, c)
-
-
 def _headed(table: Table, voltage: Any, current: Any, decimal: str | None) -> list[Block]:
     blocks, k = [], 0
     while k < len(table.rows) - FEWEST_ROWS:
@@ -185,11 +178,11 @@ def _headed(table: Table, voltage: Any, current: Any, decimal: str | None) -> li
         headings = [heading(name) for name in names]
         vs = _chosen(headings, voltage, "voltage")
         if vs and any(map(two_numbers, table.rows[first : first + 2])):
-            sample = _sample(table, first)
+            sample = table.rows[first :: (len(table.rows) - first) // 300 + 1]
             if voltage is None:
-                vs = [c for c in vs if not constant(sample(c))] or vs
+                vs = [c for c in vs if not constant(rough(sample, c))] or vs
             if current is None and len(vs) == 1:
-                headings = with_unnamed_currents(headings, len(table.rows[first]), sample, vs[0])
+                headings = with_unnamed_currents(headings, sample, vs[0])
         cs = _chosen(headings, current, "current", "density")
         if (
             vs
@@ -218,12 +211,7 @@ def _bare(table: Table, voltage: Any, current: Any, decimal: str | None) -> Bloc
         0,
     )
     if numbers_the_columns(*table.rows[first : first + 2]):
-        return _bare(
-            replace(table, rows=table.rows[first + 1 :], lines=table.lines[first + 1 :]),
-            voltage,
-            current,
-            decimal,
-        )
+        first += 1
     above = table.rows[first - 1] if first else []
     named = all(cell_at(above, c) and not is_number(above[c]) for c in columns)
     headings = [heading(cell_at(above, c) if named else "") for c in range(columns[-1] + 1)]

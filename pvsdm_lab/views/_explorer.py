@@ -152,8 +152,6 @@ class Explorer(Panel):
     def _table_link(self, progress: Progress) -> str:
         values = {name: control.value for name, control in self.controls.items()}
         options = {name: values[name] for name in ("filters", "irradiance", "dirt")}
-        if options["irradiance"] != "effective":  # the other choices look at no glass
-            options["dirt"] = "clean"
         rows = compare(
             self.data[self._between(values["dates"])],
             self.sheet,
