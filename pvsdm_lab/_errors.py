@@ -3,11 +3,14 @@
 import contextlib
 import sys
 import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+
+Item = TypeVar("Item")
 
 _PACKAGE = str(Path(__file__).parent)
 
@@ -38,13 +41,30 @@ def warn(*messages: str) -> None:
     warnings.warn(warning, stacklevel=level)
 
 
-def choose(table: Any, name: Any, what: str) -> Any:
-    """Look `name` up in a table of named things; a function stands for itself."""
-    if callable(name):
-        return name
+def choose(table: Mapping[str, Item], name: object, what: str) -> Item:
+    """Look `name` up in a table of named things, or list the names that it has."""
     if isinstance(name, str) and name in table:
         return table[name]
+    if callable(name):
+        raise InputError(f"{what} takes no function. Choose from: {', '.join(table)}.")
     raise InputError(f"{what} = {name!r} is not known. Choose from: {', '.join(table)}.")
+
+
+def choose_function(table: Mapping[str, Item], name: str | Item, what: str) -> Item:
+    """Look `name` up in a table of functions, unless it is the user's own function."""
+    return name if callable(name) else choose(table, name, what)  # type: ignore[return-value]
+
+
+def by_distinct_names(items: Iterable[Item], taken: Iterable[str] = ()) -> dict[str, Item]:
+    """Label names, functions and recipes for a table. Two lambdas get two labels."""
+    labelled: dict[str, Item] = {}
+    for place, item in enumerate(items, 1):
+        name = getattr(item, "__name__", None) or getattr(item, "name", "custom")
+        label = item if isinstance(item, str) else str(name)
+        while label in labelled or label in taken:
+            label = f"{label} {place}"
+        labelled[label] = item
+    return labelled
 
 
 class Findings:
@@ -85,9 +105,14 @@ class Findings:
             reasons.flat[index] = reason
         return reasons
 
+    @property
+    def doubts(self) -> list[str]:
+        """One message for each kind of implausible value that was found."""
+        return list(self._doubts)
+
     def report(self) -> None:
         """Raise if no element is usable; otherwise warn once about all that was found."""
-        messages = list(self._doubts)
+        messages = self.doubts
         if self._reasons:
             first = min(self._reasons)
             if self.bad.all():

@@ -40,10 +40,21 @@ def check_temperature(findings: Findings, value: Any, field: str = "temp_cell") 
     )
 
 
-def conditions(effective_irradiance: ArrayLike, temp_cell: ArrayLike) -> tuple[Array, Array]:
+def brightest(irrad_ref: ArrayLike) -> Values:
+    """Return the irradiance in W/m² above which a value is more likely a slip than a reading.
+
+    That is three suns, or for a concentrator cell three times what it is rated at.
+    """
+    return plain(3 * np.fmax(irrad_ref, G_STC))
+
+
+def conditions(
+    effective_irradiance: ArrayLike, temp_cell: ArrayLike, irrad_ref: ArrayLike = G_STC
+) -> tuple[Array, Array]:
     """Return checked, broadcast conditions: night readings become 0, impossible ones NaN."""
     g, t = floats(effective_irradiance, "effective_irradiance"), floats(temp_cell, "temp_cell")
     findings = Findings(common_shape(effective_irradiance=g, temp_cell=t))
+    limit = np.max(brightest(irrad_ref), initial=0)
     check_temperature(findings, t)
     findings.impossible(
         (g < -100) | np.isinf(g),
@@ -51,7 +62,11 @@ def conditions(effective_irradiance: ArrayLike, temp_cell: ArrayLike) -> tuple[A
         g=g,
     )
     findings.implausible(
-        g > 3000, "effective_irradiance = {g:g} W/m² is over three suns: check the unit.", g=g
+        g > limit,
+        "effective_irradiance = {g:g} W/m² is over three "
+        + ("suns" if limit == 3 * G_STC else "times the rated irradiance")
+        + ": check the unit.",
+        g=g,
     )
     findings.report()
     return np.where(findings.bad, np.nan, np.maximum(g, 0)), np.where(findings.bad, np.nan, t)

@@ -5,11 +5,13 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from pvsdm_lab._arrays import Array, Values, common_shape, floats, plain
 from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import Findings, InputError
+from pvsdm_lab._labels import Labelled, aligned, following
 
 UNITS = {
     "photocurrent": "A",
@@ -31,7 +33,7 @@ def unit_of(name: str) -> str:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class KeyPoints(Tabular):
+class KeyPoints(Tabular, Labelled):
     """Short-circuit current `i_sc`, open-circuit voltage `v_oc`, and the maximum power point
     `i_mp`, `v_mp`, `p_mp`, in A, V and W."""
 
@@ -51,12 +53,22 @@ class KeyPoints(Tabular):
         """Return the five values by name."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return the five values as a table, with a row for each circuit.
+
+        Returns
+        -------
+        DataFrame
+            Its index is that of the pandas or xarray inputs from which the circuits came.
+        """
+        return self._frame(self.to_dict())
+
     def _rows(self) -> list[Row]:
         return [(name, value, UNITS[name]) for name, value in self.to_dict().items()]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Circuit(Tabular, ABC):
+class Circuit(Tabular, Labelled, ABC):
     """An equivalent circuit, or an array of them. Parameters broadcast against each other and
     against the voltages and currents asked for. NaN stands for a missing value."""
 
@@ -67,7 +79,8 @@ class Circuit(Tabular, ABC):
     nNsVth: Values
 
     def __post_init__(self) -> None:
-        values = {name: floats(value, name) for name, value in self.to_dict().items()}
+        given, labels = aligned(**self.to_dict())
+        values = {name: floats(value, name) for name, value in given.items()}
         findings = Findings(common_shape(**values))
         if np.any(night := values["photocurrent"] < 0):
             findings.implausible(
@@ -91,10 +104,21 @@ class Circuit(Tabular, ABC):
         for name, value in values.items():
             kept = np.where(findings.bad, np.nan, value) if findings.bad.any() else value.copy()
             object.__setattr__(self, name, plain(kept))
+        self._remember(labels, findings.bad.shape)
 
     def to_dict(self) -> dict[str, Values]:
         """Return the parameters by name."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the parameters as a table, with a row for each circuit.
+
+        Returns
+        -------
+        DataFrame
+            Its index is that of the pandas or xarray inputs from which the circuits came.
+        """
+        return self._frame(self.to_dict())
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -111,9 +135,16 @@ class Circuit(Tabular, ABC):
         return [(name, value, unit_of(name)) for name, value in self.to_dict().items()]
 
     def _argument(self, value: ArrayLike, field: str) -> Array:
-        array = floats(value, field)
+        array = floats(following(self._labels, value, field), field)
         common_shape(**{field: array}, **self.to_dict())
         return array
+
+    def _key_points_from(self, values: list[Values]) -> KeyPoints:
+        """Return a solver's Isc, Voc, Imp, Vmp and Pmp, with this circuit's labels."""
+        i_sc, v_oc, i_mp, v_mp, p_mp = values
+        points = KeyPoints(i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp, p_mp=p_mp)
+        points._remember(self._labels, np.shape(p_mp))
+        return points
 
     @abstractmethod
     def current(self, voltage: ArrayLike) -> Values:
@@ -140,8 +171,10 @@ class Circuit(Tabular, ABC):
 
     def scaled(self, *, series: ArrayLike = 1, parallel: ArrayLike = 1) -> Self:
         """Return `parallel` equal strings, each of `series` copies of this circuit."""
-        s, p = floats(series, "series"), floats(parallel, "parallel")
+        s, p = self._argument(series, "series"), self._argument(parallel, "parallel")
         if np.any(s <= 0) or np.any(p <= 0):
             raise InputError(f"series = {s} and parallel = {p} must be positive.")
         factor = {"A": p, "V": s, "Ω": s / p}
-        return type(self)(**{k: v * factor[unit_of(k)] for k, v in self.to_dict().items()})
+        array = type(self)(**{k: v * factor[unit_of(k)] for k, v in self.to_dict().items()})
+        array._remember(self._labels, array.shape)
+        return array

@@ -10,6 +10,7 @@ import pandas as pd
 from pvsdm_lab._arrays import Array, Index, Mask, floats
 from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import InputError
+from pvsdm_lab._labels import Labels, aligned
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -29,7 +30,8 @@ class IVCurve(Tabular):
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        v, i = floats(self.voltage, "voltage"), floats(self.current, "current")
+        given, _ = aligned(voltage=self.voltage, current=self.current)
+        v, i = floats(given["voltage"], "voltage"), floats(given["current"], "current")
         if v.ndim != 1 or v.shape != i.shape:
             raise InputError(
                 f"voltage and current must be two lists of one length, not {v.shape} and {i.shape}."
@@ -94,6 +96,11 @@ class CurveSet(Tabular):
     def sizes(self) -> Index:
         """The number of points in each curve."""
         return np.diff(self.offsets)
+
+    def _known_labels(self) -> Labels | None:
+        """Return the labels to pair other values by; None if they merely count the curves."""
+        counting = self.labels.name is None and self.labels.equals(pd.RangeIndex(len(self)))
+        return None if counting else Labels({-1: self.labels})
 
     def __len__(self) -> int:
         return self.offsets.size - 1

@@ -99,8 +99,7 @@ class _SeveralDiodes(Circuit):
 
     def key_points(self) -> KeyPoints:
         """Return Isc, Voc and the maximum power point."""
-        i_sc, v_oc, i_mp, v_mp, p_mp = self._solve(_key_points)
-        return KeyPoints(i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp, p_mp=p_mp)
+        return self._key_points_from(self._solve(_key_points))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

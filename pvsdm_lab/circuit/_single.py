@@ -66,8 +66,7 @@ class SingleDiode(Circuit):
 
     def key_points(self) -> KeyPoints:
         """Return Isc, Voc and the maximum power point; all are 0 in the dark."""
-        i_sc, v_oc, i_mp, v_mp, p_mp = self._solve(_solver.key_points)
-        return KeyPoints(i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp, p_mp=p_mp)
+        return self._key_points_from(self._solve(_solver.key_points))
 
     def to_pvlib(self) -> dict[str, Values]:
         """Return the keyword arguments of ``pvlib.pvsystem.singlediode`` and ``i_from_v``."""

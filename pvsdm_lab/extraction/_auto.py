@@ -6,9 +6,10 @@ import numpy as np
 
 from pvsdm_lab._physics import KELVIN
 from pvsdm_lab.extraction import _family
-from pvsdm_lab.extraction._datasheet import Datasheet, given, points, single_crystal
+from pvsdm_lab.extraction._datasheet import Datasheet, given, points
 from pvsdm_lab.extraction._explicit import batzelis_a
 from pvsdm_lab.extraction._result import Proposal
+from pvsdm_lab.extraction._technology import SINGLE_CRYSTAL, is_one_of
 
 # De Soto's condition assumes diffusion current alone and gives n near 0.95 for silicon, where the
 # fall of Voc in dim light shows 1.1 to 1.3. The gap is recombination, which also steepens Voc(T).
@@ -47,7 +48,7 @@ def auto(sheet: Datasheet, *, recombination: float = RECOMBINATION) -> Proposal:
     largest = _INSIDE * _family.last_member(*p).a
     beta = given(sheet, "beta_voc")
     rise = np.clip(recombination * (-100 * beta / p[1] - IDEAL_BETA), 0, _MOST_RISE)
-    rise = rise * np.where(single_crystal(sheet), _SINGLE_CRYSTAL, 1)
+    rise = rise * np.where(is_one_of(sheet.technology, SINGLE_CRYSTAL), _SINGLE_CRYSTAL, 1)
     from_beta = (1 + rise) * batzelis_a(sheet, np.nan_to_num(given(sheet, "alpha_sc")), beta)
     a, condition = p[1] / _TYPICAL_VOC_OVER_A, np.array("a typical ideality factor", dtype=object)
     for candidate, text in (

@@ -1,18 +1,22 @@
 """The slips that people make when they copy a datasheet."""
 
-import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from pvsdm_lab._arrays import Array
 from pvsdm_lab._errors import Findings
+from pvsdm_lab._physics import G_STC, T_STC
+from pvsdm_lab.extraction._technology import CRYSTALLINE, THIN_FILM, is_one_of
 
-
-def mentions(texts: Any, pattern: str) -> Any:
-    """Say of each text whether a regular expression occurs in it, whatever its case."""
-    texts = np.asarray(texts, dtype=str)
-    found = [text for text in np.unique(texts) if re.search(pattern, text, re.IGNORECASE)]
-    return np.isin(texts, found)
+# Open-circuit voltages of one cell at STC, in V.
+FEWEST_VOLTS = 0.45  # no cell on the market has less
+_TYPICAL_VOLTS = 0.66
+_MOST_VOLTS_SILICON = 0.8  # the best silicon cells reach 0.75
+_MOST_VOLTS_FILM = 0.95  # of one junction; CdTe and amorphous silicon reach 0.9
+_MOST_VOLTS = 3.2  # of a triple junction
+_MOST_STRINGS = 12  # in parallel; shingled modules have five or six
 
 
 def check_points(findings: Findings, v: dict[str, Any]) -> None:
@@ -40,7 +44,28 @@ def check_points(findings: Findings, v: dict[str, Any]) -> None:
         )
 
 
-def check_cells(findings: Findings, v: dict[str, Any]) -> None:
+def cells_of_one_string(v_oc: ArrayLike, cells: ArrayLike, technology: ArrayLike) -> Array:
+    """Return the cells in series, if `cells` counts those of several strings in parallel.
+
+    Of the ways to divide them into equal strings, this takes the one with the most ordinary
+    voltage for a cell. The result is NaN where no way gives a possible voltage.
+
+    >>> cells_of_one_string([48.2, 46.4], [144, 408], "mono-Si")
+    array([72., 68.])
+    """
+    most_volts = np.where(is_one_of(technology, THIN_FILM), _MOST_VOLTS_FILM, _MOST_VOLTS_SILICON)
+    best, least_gap = np.array(np.nan), np.array(np.inf)
+    for strings in range(2, _MOST_STRINGS + 1):
+        in_series = np.divide(cells, strings)
+        volts = v_oc / in_series
+        possible = (in_series % 1 == 0) & (volts > 0.55) & (volts < most_volts)
+        gap = np.where(possible, np.abs(volts - _TYPICAL_VOLTS), np.inf)
+        best = np.where(gap < least_gap, in_series, best)
+        least_gap = np.minimum(gap, least_gap)
+    return best
+
+
+def check_cells(findings: Findings, v: dict[str, Any], technology: ArrayLike) -> None:
     """Check the cell count against Voc."""
     cells = v["cells_in_series"]
     findings.impossible(
@@ -48,21 +73,34 @@ def check_cells(findings: Findings, v: dict[str, Any]) -> None:
         "cells_in_series = {cells:g} must be a whole number, 1 or more.",
         cells=cells,
     )
-    each = v["v_oc"] / cells
+    # A rating at other conditions is first moved to STC, roughly: Voc falls by 0.33 % for each
+    # kelvin, and rises by 4.5 % for each factor e of light.
+    warming, suns = v["temp_ref"] - T_STC, v["irrad_ref"] / G_STC
+    v_oc_stc = v["v_oc"] / (1 - 0.0033 * warming + 0.045 * np.log(suns))
+    volts = v_oc_stc / cells
     start = "cells_in_series = {cells:g} gives {each:.2f} V a cell at open circuit, "
+    shown = {"cells": cells, "each": v["v_oc"] / cells}
+    estimate = np.maximum(np.round(v_oc_stc / _TYPICAL_VOLTS), 1)
+
+    if np.any(too_many := volts < FEWEST_VOLTS):
+        one_string = cells_of_one_string(v_oc_stc, cells, technology)
+        findings.implausible(
+            too_many,
+            start + "where silicon has 0.6 to 0.75. A half-cut or shingled module has strings in "
+            "parallel: count the cells of one, here about {in_series:g}.",
+            in_series=np.where(np.isnan(one_string), estimate, one_string),
+            **shown,
+        )
     findings.implausible(
-        each < 0.4,
-        start + "where silicon has 0.6 to 0.75. A half-cut module has two strings in parallel, so "
-        "only half of its cells, {half:g}, are in series.",
-        cells=cells,
-        each=each,
-        half=cells // 2,
+        volts > _MOST_VOLTS,
+        start + "more than a triple junction. Is v_oc in mV, or for a whole string?",
+        **shown,
     )
     findings.implausible(
-        each > 3.2,
-        start + "more than a triple junction. Is v_oc in mV, or for a whole string?",
-        cells=cells,
-        each=each,
+        is_one_of(technology, CRYSTALLINE) & (volts > _MOST_VOLTS_SILICON) & (volts <= _MOST_VOLTS),
+        start + "where crystalline silicon has 0.6 to 0.75. Its v_oc implies about {in_series:g}.",
+        in_series=estimate,
+        **shown,
     )
 
 

@@ -9,8 +9,10 @@ import numpy as np
 from pvsdm_lab._arrays import Values, common_shape, plain
 from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import Findings, InputError
+from pvsdm_lab._labels import Labelled, aligned
 from pvsdm_lab._physics import G_STC, T_STC, check_temperature, thermal_voltage
 from pvsdm_lab.extraction import _checks
+from pvsdm_lab.extraction._technology import THIN_FILM, is_one_of
 from pvsdm_lab.extraction._units import to_unit
 
 POINTS = {"i_sc": "A", "v_oc": "V", "i_mp": "A", "v_mp": "V"}
@@ -37,7 +39,8 @@ class Rating(Tabular):
     v_mp: Values
 
     def __post_init__(self) -> None:
-        v = {name: to_unit(x, name, POINTS.get(name, "")) for name, x in vars(self).items()}
+        given, _ = aligned(**vars(self))
+        v = {name: to_unit(x, name, POINTS.get(name, "")) for name, x in given.items()}
         findings = Findings(common_shape(**v))
         _checks.check_points(findings, v)
         check_temperature(findings, v["temp_cell"])
@@ -53,7 +56,7 @@ class Rating(Tabular):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Datasheet(Tabular):
+class Datasheet(Tabular, Labelled):
     """The rated values of a module, or of an array of modules.
 
     A text carries its unit as printed (``"-0.34 %/K"``, ``"2.6 mA/°C"``). An impossible value
@@ -64,7 +67,8 @@ class Datasheet(Tabular):
     i_sc, v_oc, i_mp, v_mp
         The three points, in A and V.
     cells_in_series
-        Half of the printed cell count for a half-cut module.
+        The cells of one string: half of the printed count for a half-cut module, and a fifth or
+        a sixth for a shingled one.
     alpha_sc, alpha_imp
         Temperature coefficients of Isc and Imp; plain numbers are A/K.
     beta_voc, beta_vmp
@@ -74,7 +78,8 @@ class Datasheet(Tabular):
     noct, low_light
         Further rows, each a `Rating`.
     name, technology
-        Free text. The default model reads "mono", "HIT" and the like in the technology.
+        Free text. A technology such as "mono", "TOPCon", "HJT" or "CdTe" informs the default model
+        and the spectral correction.
     irrad_ref, temp_ref
         Where the three points were measured, in W/m² and °C, if not at STC.
 
@@ -106,21 +111,22 @@ class Datasheet(Tabular):
 
     def __post_init__(self) -> None:
         units = POINTS | dict.fromkeys(("cells_in_series", "irrad_ref", "temp_ref"), "")
-        v = {name: to_unit(getattr(self, name), name, unit) for name, unit in units.items()}
+        given, labels = aligned(**vars(self))
+        v = {name: to_unit(given[name], name, unit) for name, unit in units.items()}
         for name, (unit, rated) in COEFFICIENTS.items():
-            if getattr(self, name) is not None:
-                v[name] = to_unit(getattr(self, name), name, unit, v.get(rated, 100.0))
-        texts = {name: np.asarray(getattr(self, name), str) for name in ("name", "technology")}
+            if given[name] is not None:
+                v[name] = to_unit(given[name], name, unit, v.get(rated, 100.0))
+        texts = {name: np.asarray(given[name], str) for name in ("name", "technology")}
         rows = {name: row for name in ROWS if (row := getattr(self, name)) is not None}
         for name, row in rows.items():
             if not isinstance(row, Rating):
                 raise InputError(f"{name} must be a Rating, not a {type(row).__name__}.")
         findings = Findings(common_shape(**v, **texts, **{k: r.i_sc for k, r in rows.items()}))
-        thin = _checks.mentions(texts["technology"], "thin|cig?s")
+        technology = plain(texts["technology"])
         with np.errstate(all="ignore"):
             _checks.check_points(findings, v)
-            _checks.check_cells(findings, v)
-            _checks.check_coefficients(findings, v, thin)
+            _checks.check_cells(findings, v, technology)
+            _checks.check_coefficients(findings, v, is_one_of(technology, THIN_FILM))
             check_temperature(findings, v["temp_ref"], "temp_ref")
             g = v["irrad_ref"]
             findings.impossible(~(g > 0), "irrad_ref = {g:g} W/m² must be positive.", g=g)
@@ -132,6 +138,7 @@ class Datasheet(Tabular):
         if self.cells_in_series.__class__ is float:
             object.__setattr__(self, "cells_in_series", int(self.cells_in_series))
         object.__setattr__(self, "_problems", findings.reasons)
+        self._remember(labels, findings.bad.shape)
 
     @property
     def problems(self) -> Any:
@@ -164,6 +171,7 @@ class Datasheet(Tabular):
             if isinstance(value, Datasheet | Rating):
                 part = copy(value)
                 vars(part).update({name: pick(item) for name, item in vars(value).items()})
+                vars(part).pop("_labels", None)
                 return part
             return plain(np.broadcast_to(value, self.shape)[index]) if np.ndim(value) else value
 
@@ -207,10 +215,3 @@ def needed(sheet: Datasheet, name: str, user: str) -> Any:
     if value.size and np.isnan(value).all():
         raise InputError(f"{user} needs {name}, which this datasheet does not give.")
     return value
-
-
-def single_crystal(sheet: Datasheet) -> Any:
-    """Say where the technology names a wafer without grain boundaries."""
-    wafer = r"mono(?!lith)|single.?c|\b(sc.?si|hit|shj)\b|hjt|hetero|topcon"
-    film = r"cig?s|cdte|\bthin|perov"
-    return _checks.mentions(sheet.technology, wafer) & ~_checks.mentions(sheet.technology, film)

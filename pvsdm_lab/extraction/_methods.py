@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvsdm_lab._errors import InputError, choose
+from pvsdm_lab._errors import InputError, by_distinct_names, choose_function
+from pvsdm_lab._labels import aligned, following
 from pvsdm_lab.extraction import _auto, _exact, _explicit, _family, _iterative, _reduced
 from pvsdm_lab.extraction._datasheet import POINTS, Datasheet, points
 from pvsdm_lab.extraction._result import Extraction, Proposal, as_proposal, judge
@@ -69,13 +70,15 @@ def extract(
     'The shunt resistance is negative (-1266 ohm).'
     """
     _check_sheet(sheet)
-    function = choose(METHODS, method, "method")
+    function = choose_function(METHODS, method, "method")
     signature = inspect.signature(function)
     try:
         signature.bind(sheet, **options)
     except TypeError as error:
         takes = ", ".join(list(signature.parameters)[1:]) or "none"
         raise InputError(f'Method "{_name(method)}": {error}. Its options: {takes}.') from None
+    options = {name: following(sheet._labels, value, name) for name, value in options.items()}
+    options, _ = aligned(**options)
     with np.errstate(all="ignore"):
         return judge(as_proposal(function(sheet, **options)), sheet, _name(method))
 
@@ -118,13 +121,13 @@ def survey(sheet: Datasheet, methods: Iterable[Any] | None = None) -> pd.DataFra
     """
     _check_sheet(sheet)
     rows: dict[str, dict[str, Any]] = {}
-    for method in quick_methods() if methods is None else methods:
-        choose(METHODS, method, "method")
+    for label, method in by_distinct_names(quick_methods() if methods is None else methods).items():
+        choose_function(METHODS, method, "method")
         start = time.perf_counter()
         try:
             fit = extract(sheet, method)
         except InputError as error:
-            rows[_name(method)] = {"reason": str(error)}
+            rows[label] = {"reason": str(error)}
             continue
         seconds = time.perf_counter() - start
         found = fit.circuit.key_points().to_dict()
@@ -132,10 +135,10 @@ def survey(sheet: Datasheet, methods: Iterable[Any] | None = None) -> pd.DataFra
         if sheet.shape:
             kept = pd.Series(miss[fit.ok])
             row = {"physical": 100 * fit.ok.mean(), "median_error": kept.median()}
-            rows[_name(method)] = row | {"worst_error": kept.max(), "seconds": seconds}
+            rows[label] = row | {"worst_error": kept.max(), "seconds": seconds}
         else:
             row = {k: v for k, v in fit.circuit.to_dict().items() if k[-1] != "2" and k != "nNsVth"}
-            rows[_name(method)] = row | {
+            rows[label] = row | {
                 "ideality": fit.ideality,
                 "error": miss,
                 "reason": fit.reason,

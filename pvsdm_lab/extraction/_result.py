@@ -123,9 +123,11 @@ def judge(proposal: Proposal, sheet: Datasheet, method: str) -> Extraction:
     findings.impossible((m.isat < 1e-300) | (m.iph <= 0), "A current is zero or negative.")
     kind = DoubleDiode if proposal.second_diode else SingleDiode
     shape = findings.bad.shape
+    circuit = kind(**{name: np.where(findings.bad, np.nan, x) for name, x in raw.items()})
+    circuit._remember(sheet._labels, shape)
     return Extraction(
         sheet=sheet,
-        circuit=kind(**{name: np.where(findings.bad, np.nan, x) for name, x in raw.items()}),
+        circuit=circuit,
         ok=plain(~findings.bad),
         reason=plain(findings.reasons),
         method=method,

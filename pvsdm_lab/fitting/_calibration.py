@@ -9,17 +9,17 @@ from scipy.optimize import least_squares
 
 from pvsdm_lab._arrays import Array
 from pvsdm_lab._errors import InputError, warn
-from pvsdm_lab._physics import conditions
+from pvsdm_lab._physics import T_STC, brightest, conditions
 from pvsdm_lab.circuit import CurveSet, IVCurve
 from pvsdm_lab.circuit._curve import padded
 from pvsdm_lab.extraction import Datasheet, Extraction
-from pvsdm_lab.fitting import _shape
-from pvsdm_lab.fitting._curve_fit import fit_curve
+from pvsdm_lab.fitting import _judge, _shape
+from pvsdm_lab.fitting._curve_fit import fit_quietly
 from pvsdm_lab.fitting._diodes import CurveModel
-from pvsdm_lab.fitting._parameters import per_curve
+from pvsdm_lab.fitting._parameters import in_order_of
 from pvsdm_lab.fitting._sensing import sense
 from pvsdm_lab.translation import translate
-from pvsdm_lab.translation._recipe import reference_model
+from pvsdm_lab.translation._reference import reference_model
 from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 
 MOST_CURVES = 100
@@ -91,28 +91,28 @@ def calibrate(
     fit, curves = reference_model(sheet), CurveSet.of(curves)
     if len(curves) > MOST_CURVES:
         raise InputError(f"{len(curves)} curves are more than needed: pick at most {MOST_CURVES}.")
-    readings = {"effective_irradiance": effective_irradiance, "temp_cell": temp_cell}
-    g, t = (
-        per_curve(np.nan if x is None else x, name, len(curves)) for name, x in readings.items()
-    )
-    g, t = conditions(g, t)
-    first, alone = sense(curves, fit), fit_curve(curves)
-    whole = _shape.reaches(CurveModel(*padded(curves, np.arange(len(curves))))).all(axis=1)
-    rows = np.flatnonzero(whole & alone.ok & (first.flag == ""))
+    g, t = in_order_of(curves, effective_irradiance=effective_irradiance, temp_cell=temp_cell)
+    g, t = conditions(g, t, fit.sheet.irrad_ref)
+    first, alone = sense(curves, fit), fit_quietly(curves, None, T_STC, 1, "current", {}, {})[0]
+    seen = _judge.inspect(CurveModel(*padded(curves, np.arange(len(curves)))))
+    whole = _shape.reaches(seen.curves).all(axis=1)
+    # A curve that is sound once its clipped or stray points are gone still serves.
+    harmless = {"", _judge.CLIPPED, _judge.STRAY}
+    flags = [f"{a}; {b}" for a, b in zip(first.flag, alone.flag, strict=True)]
+    faults = [set(text.split("; ")) - harmless for text in flags]
+    rows = np.flatnonzero(whole & alone.ok & np.array([not each for each in faults], dtype=bool))
     if not rows.size:
-        why = "; ".join(sorted(set(first.flag) - {""})) or "they do not reach both ends"
+        why = "; ".join(sorted(set().union(*faults))) or "they do not reach both ends"
         raise InputError(f"Calibration needs sound, whole curves, and none is: {why}.")
+    doubts = []
     if rows.size < len(curves):
-        warn(
-            f"{len(curves) - rows.size} of {len(curves)} curves are flagged or partial, and left "
-            f"out."
-        )
-    model, first, g, t = (
-        CurveModel(*padded(curves, rows)).thinned(200),
-        first.iloc[rows],
-        g[rows],
-        t[rows],
-    )
+        unused = len(curves) - rows.size
+        doubts.append(f"{unused} of {len(curves)} curves are flagged or partial, and left out.")
+    if points := seen.left_out[rows].sum():
+        doubts.append(f"{points} clipped or stray points are left out of the curves that are used.")
+    if doubts:
+        warn(*doubts)
+    model, first, g, t = seen.curves.take(rows).thinned(200), first.iloc[rows], g[rows], t[rows]
 
     unknowns, measured = ReferenceUnknowns(fit), np.isfinite(t)
     spread = _WITH_THERMOMETER if measured.any() else _WITHOUT
@@ -161,11 +161,12 @@ def calibrate(
 
     def errors(z: Array) -> Array:
         x, _, heat = split(z)
-        doubts = ((x - expected)[free] / spread[free], _faded((heat - t)[measured]) / _SENSOR)
-        return np.concatenate([(misses(z) * weight[:, None]).ravel(), *doubts])
+        priors = ((x - expected)[free] / spread[free], _faded((heat - t)[measured]) / _SENSOR)
+        return np.concatenate([(misses(z) * weight[:, None]).ravel(), *priors])
 
     lower = np.concatenate([unknowns.lower[free], np.repeat([1e-3, -60], rows.size)])
-    upper = np.concatenate([unknowns.upper[free], np.repeat([2.9, 120], rows.size)])
+    most_suns = 0.97 * float(brightest(fit.sheet.irrad_ref)) / fit.sheet.irrad_ref
+    upper = np.concatenate([unknowns.upper[free], np.repeat([most_suns, 120], rows.size)])
     start = np.clip(np.concatenate([expected[free], suns, first.temp_cell]), lower, upper)
     found = least_squares(errors, start, bounds=(lower, upper), x_scale="jac", ftol=1e-7)
     if measured.any():

@@ -12,6 +12,8 @@ from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.extraction._datasheet import needed
 from pvsdm_lab.fitting._diodes import CurveModel
 from pvsdm_lab.fitting._engine import gram, inverse
+from pvsdm_lab.translation import RECIPES, State
+from pvsdm_lab.translation.laws._auto import temperature_slopes
 from pvsdm_lab.translation.laws._currents import LAPPALAINEN_SLOPE
 from pvsdm_lab.translation.laws._points import light_exponent
 
@@ -29,7 +31,7 @@ class Laws:
         sheet, self.ref, self.paper = fit.sheet, fit.circuit, paper
         self.temp_ref, self.v_oc = sheet.temp_ref, fit.circuit.voltage(0.0)
         self.alpha = float(needed(sheet, "alpha_sc", "Sensing"))
-        self.light, self.dimming = 1.0, 0.0
+        self.light, self.dimming, self.ideality_slope = 1.0, 0.0, 0.0
         if not paper:
             self.alpha *= self.ref.photocurrent / sheet.i_sc
             self.beta = float(needed(sheet, "beta_voc", "Sensing"))
@@ -37,12 +39,18 @@ class Laws:
                 fit.constants.get("light_exponent", light_exponent(sheet)), nan=1
             )
             self.dimming = fit.constants.get("saturation_exponent", 0.0)
+            rated = State(fit, RECIPES["auto"]._functions(), sheet.irrad_ref, sheet.temp_ref)
+            with np.errstate(all="ignore"):
+                self.ideality_slope = float(temperature_slopes(rated).ideality)
 
     def __call__(self, suns: Any, temp_cell: Any) -> tuple[Any, ...]:
         """Return Iph, ln Isat and 1/a, and the derivative of each by temperature."""
         ref, warming = self.ref, temp_cell - self.temp_ref
         kelvin, kelvin_ref = temp_cell + KELVIN, self.temp_ref + KELVIN
-        full, b = ref.photocurrent + self.alpha * warming, kelvin_ref / kelvin / ref.nNsVth
+        full = ref.photocurrent + self.alpha * warming
+        ideality_ratio = np.maximum(1 + self.ideality_slope * warming, 0.1)
+        b = kelvin_ref / (kelvin * ideality_ratio * ref.nNsVth)
+        widening = 1 / kelvin + self.ideality_slope / ideality_ratio  # d(ln a)/dT
         if self.paper:
             isat = ref.saturation_current * band_gap_growth(
                 kelvin, kelvin_ref, BAND_GAP, slope=LAPPALAINEN_SLOPE
@@ -54,9 +62,9 @@ class Laws:
             diode = full - g * v_oc
             isat = suns**self.dimming * diode / np.expm1(v_oc * b)
             growth = (self.alpha - g * self.beta) / diode
-            growth += b * (self.beta - v_oc / kelvin) / np.expm1(-v_oc * b)
+            growth += b * (self.beta - v_oc * widening) / np.expm1(-v_oc * b)
         share = suns**self.light
-        return share * full, np.log(isat), b, share * self.alpha, growth, -b / kelvin
+        return share * full, np.log(isat), b, share * self.alpha, growth, -b * widening
 
     def start(self, curves: CurveModel) -> Array:
         """Guess the light from the largest current, and the temperature from the last point."""

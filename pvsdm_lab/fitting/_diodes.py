@@ -41,6 +41,16 @@ class CurveModel:
         """Return the model of these curves, which may repeat."""
         return CurveModel(self.voltage[rows], self.current[rows], self.real[rows], self.implicit)
 
+    def only(self, keep: Mask) -> "CurveModel":
+        """Return the model with the marked points of each curve, padded afresh."""
+        sizes = keep.sum(axis=1, keepdims=True)
+        columns = np.arange(sizes.max(initial=1))
+        kept_first = np.argsort(~keep, axis=1, kind="stable")
+        picks = np.take_along_axis(kept_first, np.minimum(columns, np.maximum(sizes - 1, 0)), 1)
+        voltage = np.take_along_axis(self.voltage, picks, 1)
+        current = np.take_along_axis(self.current, picks, 1)
+        return CurveModel(voltage, current, columns < sizes, self.implicit)
+
     def thinned(self, points: int) -> "CurveModel":
         """Return the model with at most `points` points a curve, evenly picked."""
         if self.real.shape[1] <= points:

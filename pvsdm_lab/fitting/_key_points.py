@@ -1,12 +1,16 @@
 """Isc, Voc and the MPP of a measured curve, by local fits that ignore stray points."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.ndimage import median_filter
 
-from pvsdm_lab._arrays import Array, Index
+from pvsdm_lab._arrays import Array, Index, Mask
+from pvsdm_lab._errors import warn
 from pvsdm_lab.circuit import CurveSet, IVCurve, KeyPoints
+from pvsdm_lab.circuit._curve import batches, padded
+from pvsdm_lab.fitting import _judge
+from pvsdm_lab.fitting._diodes import CurveModel
 
 
 def _robust_fit(terms: Array, y: Array) -> Array:
@@ -25,24 +29,16 @@ def _near(distance: Array, within: float, least: int) -> Index:
     return np.argsort(distance)[: max(np.count_nonzero(distance <= within), least)]
 
 
-def _of_one(curve: IVCurve) -> list[float]:
-    order = np.argsort(curve.voltage, kind="stable")
-    v, i = curve.voltage[order], curve.current[order]
-    if np.unique(v).size < 5:
-        return [np.nan] * 4
-    # A falling curve is its own running median, so only spikes differ from it.
-    smooth = median_filter(i, size=5, mode="mirror")
-    keep = np.abs(i - smooth) <= 0.1 * np.abs(smooth).max()
-    keep[-2:] |= i[-2:] < smooth[-2:]
-    v, i = v[keep], i[keep]
-    if v.size < 5 or not np.any((v > 0) & (i > 0)):
+def _of_one(v: Array, i: Array) -> list[float]:
+    """Return Isc, Voc, Imp and Vmp of one curve's good points, given by rising voltage."""
+    if np.unique(v).size < 5 or not np.any((v > 0) & (i > 0)):
         return [np.nan] * 4
     peak = int(np.argmax(np.where(v > 0, v * i, 0)))
     v_top, i_top = v[peak], i[peak]
 
     i_sc = v_oc = v_mp = p_mp = np.nan
     if np.abs(v).min() <= 0.4 * v_top:
-        near = _near(np.abs(v), 0.25 * v_top, 3)
+        near = _near(np.abs(v) - np.abs(v).min(), 0.25 * v_top, 3)
         i_sc = _robust_fit(np.vander(v[near], 2), i[near])[-1]
     if np.abs(i).min() <= 0.4 * i_top:
         # Near open circuit V = Voc − Rs·I + a·ln(1 − I/Isc), which a line would overshoot.
@@ -63,14 +59,41 @@ def _of_one(curve: IVCurve) -> list[float]:
 def measured_key_points(curve: IVCurve | CurveSet | Iterable[IVCurve]) -> KeyPoints:
     """Estimate the key points of measured curves, with no circuit fitted to the whole.
 
-    A value is NaN where the sweep stops too far from it to extrapolate.
+    Parameters
+    ----------
+    curve
+        One curve, or many.
 
+    Returns
+    -------
+    KeyPoints
+        A value is NaN where the sweep stops, or is clipped, too far from it to extrapolate.
+
+    Warns
+    -----
+    InputWarning
+        If a curve has a step, or if clipped or stray points are left out.
+
+    Examples
+    --------
     >>> import pvsdm_lab as pv
     >>> round(measured_key_points(pv.datasets.rtc_france()).v_oc, 3)
     0.573
     """
-    if isinstance(curve, IVCurve):
-        i_sc, v_oc, i_mp, v_mp = _of_one(curve)
-    else:
-        i_sc, v_oc, i_mp, v_mp = np.reshape([_of_one(one) for one in CurveSet.of(curve)], (-1, 4)).T
-    return KeyPoints(i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp, p_mp=i_mp * v_mp)
+    curves = CurveSet.of(curve)
+    found, left_out = np.full((len(curves), 4), np.nan), np.zeros(len(curves), dtype=np.intp)
+    flags: dict[str, Mask] = defaultdict(lambda: np.zeros(len(curves), dtype=bool))
+    for batch in batches(curves):
+        seen = _judge.inspect(CurveModel(*padded(curves, batch)))
+        left_out[batch] = seen.left_out
+        for name, raised in seen.flags.items():
+            flags[name][batch] = raised
+        for k, good in enumerate(seen.curves.real):
+            found[batch[k]] = _of_one(seen.curves.voltage[k, good], seen.curves.current[k, good])
+    if doubts := _judge.account(flags, left_out):
+        warn(*doubts)
+
+    i_sc, v_oc, i_mp, v_mp = found[0].tolist() if isinstance(curve, IVCurve) else found.T
+    points = KeyPoints(i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp, p_mp=i_mp * v_mp)
+    points._remember(curves._known_labels(), np.shape(i_sc))
+    return points

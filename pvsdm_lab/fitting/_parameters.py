@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from pvsdm_lab._arrays import Array, floats
 from pvsdm_lab._errors import InputError
+from pvsdm_lab._labels import aligned, following
+from pvsdm_lab.circuit import CurveSet
 
 SUFFIXES = ("", "_2", "_3")
 
@@ -35,6 +39,19 @@ def per_curve(value: Any, field: str, count: int) -> Array:
     if array.shape not in ((), (1,), (count,)):
         raise InputError(f"{field} has {array.size} values for {count} curves.")
     return np.broadcast_to(array, count)
+
+
+def in_order_of(curves: CurveSet, **fields: ArrayLike | None) -> list[Array]:
+    """Return each field with a value for each curve, NaN for None; a Series goes by its labels."""
+    given = {name: np.nan if value is None else value for name, value in fields.items()}
+    labels = curves._known_labels()
+    paired, own = aligned(**given)
+    if labels is not None and own is not None and len(own.shape) == 1:
+        order = following(
+            labels, pd.Series(np.arange(own.shape[0]), own.index()), ", ".join(fields)
+        )
+        paired = {k: np.take(x, order) if np.size(x) > 1 else x for k, x in paired.items()}
+    return [per_curve(value, name, len(curves)) for name, value in paired.items()]
 
 
 def bound_pair(pair: Any, name: str, count: int) -> tuple[Array, Array]:

@@ -10,12 +10,13 @@ from pvsdm_lab._display import progress_bar
 from pvsdm_lab._errors import InputError, choose
 from pvsdm_lab.circuit import CurveSet, IVCurve
 from pvsdm_lab.circuit._curve import padded
-from pvsdm_lab.extraction import Datasheet, Extraction, extract
-from pvsdm_lab.fitting import _shape
+from pvsdm_lab.extraction import Datasheet, Extraction
+from pvsdm_lab.fitting import _judge, _shape
 from pvsdm_lab.fitting._diodes import CurveModel
 from pvsdm_lab.fitting._sensor import ESTIMATES, Sensor
 from pvsdm_lab.translation import RECIPES
-from pvsdm_lab.translation._recipe import reference_model
+from pvsdm_lab.translation._plausibility import check_pair
+from pvsdm_lab.translation._reference import reference_model
 
 #: The search spaces of Lappalainen et al. (2020), Tables III and IV, as `bounds` for `sense`.
 LAPPALAINEN_BOUNDS = {
@@ -48,8 +49,13 @@ def _chunks(curves: Any) -> Iterator[CurveSet]:
         yield curves[held] if whole else CurveSet.of(held)
 
 
-def _table(sensor: Sensor, whole: CurveModel, curves: CurveModel) -> pd.DataFrame:
-    """Return a row for each curve of a chunk, also for those that cannot be fitted."""
+def _table(
+    sensor: Sensor, seen: _judge.Inspection, whole: CurveModel, curves: CurveModel
+) -> pd.DataFrame:
+    """Return a row for each curve of a chunk, also for those that cannot be fitted.
+
+    `whole` holds the good points of `seen`, for one module, and `curves` their windows.
+    """
     count, distinct = (
         len(curves.real),
         1 + np.count_nonzero(np.diff(curves.voltage, axis=1), axis=1),
@@ -64,7 +70,7 @@ def _table(sensor: Sensor, whole: CurveModel, curves: CurveModel) -> pd.DataFram
     )
     if (rows := np.flatnonzero(lit & (distinct >= _FEWEST))).size:
         usable = curves if rows.size == count else curves.take(rows)
-        x[rows], error[rows], rmse[rows], found = sensor(usable, _shape.stepped(whole)[rows])
+        x[rows], error[rows], rmse[rows], found = sensor(usable, seen.flags[_judge.STEPPED][rows])
         for name, raised in found.items():
             flags.setdefault(name, np.zeros(count, dtype=bool))[rows] = raised
     irradiance, shunt = sensor.fit.sheet.irrad_ref, 1 / x[:, 3]
@@ -77,9 +83,9 @@ def _table(sensor: Sensor, whole: CurveModel, curves: CurveModel) -> pd.DataFram
     )
     columns: dict[str, Any] = dict(zip(ESTIMATES, values, strict=True))
     columns |= {f"{name}_se": se for name, se in zip(ESTIMATES, errors, strict=True)}
-    raised = np.transpose(list(flags.values())).tolist()
-    text = ["; ".join(name for name, on in zip(flags, row, strict=True) if on) for row in raised]
-    return pd.DataFrame(columns | {"rmse": rmse, "flag": text})
+    flags |= {name: seen.flags[name] for name in (_judge.CLIPPED, _judge.STRAY)}
+    verdict = {"rmse": rmse, "flag": _judge.flag_texts(flags).tolist(), "left_out": seen.left_out}
+    return pd.DataFrame(columns | verdict)
 
 
 def sense(
@@ -128,9 +134,10 @@ def sense(
     -------
     DataFrame
         A row for each curve: effective_irradiance (W/m²), temp_cell (°C), resistance_series and
-        resistance_shunt (Ω), each with a standard error ``*_se``; rmse (A); and flag, empty where
-        the result is sound. The standard errors describe noise alone. They exclude model error,
-        which is usually larger.
+        resistance_shunt (Ω), each with a standard error ``*_se``; rmse (A); flag, empty where
+        the curve and the result are sound; and left_out, the number of clipped and stray points.
+        The standard errors describe noise alone. They exclude model error, which is usually
+        larger.
 
     Examples
     --------
@@ -150,10 +157,11 @@ def sense(
         raise InputError(f"voltage_span = {voltage_span:g} V must be positive.")
     if not (series >= 1 and parallel >= 1 and cable_resistance >= 0):
         raise InputError("series and parallel must be 1 or more, and cable_resistance 0 or more.")
-    if isinstance(fit, Datasheet):
-        fit = extract(fit, RECIPES[method].extraction)
+    model = reference_model(fit, RECIPES[method])
+    if model.method != RECIPES[method].extraction:
+        check_pair(model, RECIPES[method], light=False)
     sensor = Sensor(
-        reference_model(fit),
+        model,
         paper,
         bounds or {},
         warm_start,
@@ -163,13 +171,15 @@ def sense(
     tables = []
     with progress_bar(total, "curve", progress) as bar, np.errstate(all="ignore"):
         for chunk in _chunks(curves):
-            v, i, real = padded(chunk, np.arange(len(chunk)))
+            seen = _judge.inspect(CurveModel(*padded(chunk, np.arange(len(chunk)))))
+            v, i, real = seen.curves.voltage, seen.curves.current, seen.curves.real
             whole = CurveModel((v + i * cable_resistance) / series, i / parallel, real)
-            tables.append(_table(sensor, whole, _shape.window(whole, power_share, voltage_span)))
+            windows = _shape.window(whole, power_share, voltage_span)
+            tables.append(_table(sensor, seen, whole, windows))
             bar.update(len(chunk))
     if not tables:
         return pd.DataFrame(
-            columns=[*ESTIMATES, *(f"{name}_se" for name in ESTIMATES), "rmse", "flag"]
+            columns=[*ESTIMATES, *(f"{name}_se" for name in ESTIMATES), "rmse", "flag", "left_out"]
         )
     table = pd.concat(tables, ignore_index=True)
     return table.set_axis(curves.labels) if isinstance(curves, CurveSet) else table

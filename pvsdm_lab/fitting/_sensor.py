@@ -7,8 +7,9 @@ import numpy as np
 
 from pvsdm_lab._arrays import Array, Mask
 from pvsdm_lab._errors import choose
+from pvsdm_lab._physics import G_STC
 from pvsdm_lab.extraction import Extraction
-from pvsdm_lab.fitting import _shape
+from pvsdm_lab.fitting import _judge, _shape
 from pvsdm_lab.fitting._conditions import ConditionModel, Laws
 from pvsdm_lab.fitting._diodes import CurveModel
 from pvsdm_lab.fitting._engine import Solution, inverse, residuals, solve, standard_errors
@@ -17,11 +18,16 @@ from pvsdm_lab.fitting._tracking import Evidence, Tracker
 from pvsdm_lab.translation import translate
 
 ESTIMATES = ("effective_irradiance", "temp_cell", "resistance_series", "resistance_shunt")
-_WIDE = dict(zip(ESTIMATES, [(0.1, 2500), (-60, 120), (0, np.inf), (0, np.inf)], strict=True))
-_LOW_LIGHT = 200.0  # W/m²; below it one diode and the datasheet's laws stop describing a module
+_LOW_LIGHT = 0.2  # suns; below it one diode and the datasheet's laws stop describing a module
 _MISMATCH = 0.02  # systematic residual over the largest current; sound curves leave a tenth of it
 _VAGUE = 10.0  # K; a temperature with a larger standard error says nothing
 _TYPICAL_MISFIT = 0.002  # of Isc: what a model from a datasheet leaves on a real curve
+
+
+def _wide_bounds(irrad_ref: float) -> dict[str, tuple[float, float]]:
+    """Return limits that no sound curve reaches, for a device rated at any irradiance."""
+    irradiance = (1e-4 * min(irrad_ref, G_STC), 2.5 * max(irrad_ref, G_STC))
+    return dict(zip(ESTIMATES, [irradiance, (-60, 120), (0, np.inf), (0, np.inf)], strict=True))
 
 
 class Sensor:
@@ -31,12 +37,15 @@ class Sensor:
         self, fit: Extraction, paper: bool, bounds: Mapping[str, Any], warm: bool, priors: bool
     ) -> None:
         self.fit, self.laws, self.warm, self.priors = fit, Laws(fit, paper), warm, priors
+        wide = _wide_bounds(fit.sheet.irrad_ref)
         for name in bounds:
-            choose(_WIDE, name, "A name in bounds")
-        ends = np.array([bound_pair(bounds.get(name, _WIDE[name]), name, 1) for name in ESTIMATES])[
+            choose(wide, name, "A name in bounds")
+        ends = np.array([bound_pair(bounds.get(name, wide[name]), name, 1) for name in ESTIMATES])[
             ..., 0
         ]
-        ends = np.maximum(ends, np.array([[1e-3], [-100], [0], [1e-9]]))
+        ends = np.maximum(
+            ends, np.array([[1e-6 * min(fit.sheet.irrad_ref, G_STC)], [-100], [0], [1e-9]])
+        )
         ends[0], ends[3] = ends[0] / fit.sheet.irrad_ref, 1 / ends[3, ::-1]
         self.lower, self.upper = ends.T
         ref, ohm = fit.circuit, fit.sheet.v_oc / fit.sheet.i_sc
@@ -127,15 +136,18 @@ class Sensor:
         x, cost, converged = found.x, found.cost, found.converged
         variance = cost / (sizes - 4)
         covariance = inverse(found.normal, self.lower < self.upper) * variance[:, None, None]
-        amperes, misfit = curves.scales()[1], np.zeros(len(x))
+        amperes = curves.scales()[1]
+        mismatched, noisy = np.zeros((2, len(x)), dtype=bool)
         if (rows := np.flatnonzero(variance > (_MISMATCH * amperes) ** 2)).size:
             miss = residuals(ConditionModel(curves, self.laws), x[rows], rows, curves.real.shape[1])
-            misfit[rows] = _shape.systematic(miss, sizes[rows])
+            misfits = _judge.misfits(curves.take(rows), miss, _MISMATCH)
+            mismatched[rows], noisy[rows] = misfits[_judge.STEPPED], misfits[_judge.NOISY]
         # A sweep of noise can fit any irradiance, so the current itself is asked too.
         faint = reaches[:, 1] & (amperes < 0.1 * self.fit.sheet.i_sc)
         flags = {
-            "stepped or mismatched": stepped | (misfit > (_MISMATCH * amperes) ** 2),
-            "low light": faint | (x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT),
+            _judge.STEPPED: stepped | mismatched,
+            _judge.NOISY: noisy,
+            "low light": faint | (x[:, 0] < _LOW_LIGHT),
         }
         power = curves.voltage * curves.current
         kneeless = (power[:, -1] >= power.max(axis=1)) & (self.lower[1] < self.upper[1])
@@ -166,7 +178,7 @@ class Sensor:
         pressed = ((x <= self.lower) | (x >= self.upper)) & (self.lower < self.upper)
         pressed[:, 3] &= x[:, 3] > 0  # no shunt at all is an ordinary result
         error = standard_errors(covariance)
-        flags["low light"] |= x[:, 0] * self.fit.sheet.irrad_ref < _LOW_LIGHT
+        flags["low light"] |= x[:, 0] < _LOW_LIGHT
         flags |= {
             "bound reached": pressed.any(axis=1),
             "no convergence": ~converged,

@@ -24,16 +24,7 @@ def window(curves: CurveModel, power_share: float | None, voltage_span: float | 
         keep = keep & (
             abs(v - np.take_along_axis(v, power.argmax(axis=1)[:, None], 1)) <= voltage_span
         )
-    sizes = keep.sum(axis=1, keepdims=True)
-    columns = np.arange(sizes.max(initial=1))
-    picks = np.take_along_axis(
-        np.argsort(~keep, axis=1, kind="stable"), np.minimum(columns, np.maximum(sizes - 1, 0)), 1
-    )
-    return CurveModel(
-        np.take_along_axis(v, picks, 1),
-        np.take_along_axis(curves.current, picks, 1),
-        columns < sizes,
-    )
+    return curves.only(keep)
 
 
 def reaches(curves: CurveModel) -> Mask:

@@ -15,6 +15,7 @@ from pvsdm_lab._errors import InputError, InputWarning
 from pvsdm_lab._paths import DATA
 from pvsdm_lab.circuit import CurveSet, IVCurve
 from pvsdm_lab.extraction import Datasheet, Rating
+from pvsdm_lab.extraction._checks import FEWEST_VOLTS, cells_of_one_string
 from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS
 from pvsdm_lab.outdoor._record import OutdoorData, Site
 from pvsdm_lab.outdoor._simulation import SIMULATED, simulate, simulated_sheet
@@ -40,10 +41,20 @@ def _table(name: str) -> pd.DataFrame:
 
 
 @cache
-def _cec_table() -> pd.DataFrame:
+def _cec_as_listed() -> pd.DataFrame:
     path = max(p for p in (files("pvlib") / "data").iterdir() if "cec-modules" in p.name)  # type: ignore[type-var]
     table = pd.read_csv(str(path), skiprows=[1, 2], usecols=list(_CEC_COLUMNS))
     return table.rename(columns=_CEC_COLUMNS)[list(_CEC_COLUMNS.values())]
+
+
+@cache
+def _cec_table() -> pd.DataFrame:
+    """Return the CEC list, with the cells of one string where it counts those of several."""
+    table = _cec_as_listed()
+    listed = table.cells_in_series.to_numpy()
+    one_string = cells_of_one_string(table.v_oc.to_numpy(), listed, table.technology.to_numpy())
+    miscounted = (table.v_oc / listed < FEWEST_VOLTS) & np.isfinite(one_string)
+    return table.assign(cells_in_series=np.where(miscounted, one_string, listed).astype(int))
 
 
 def _key(name: str) -> str:
@@ -152,9 +163,15 @@ def module(name: str, *, low_light: bool = False) -> Datasheet:
 
 
 def cec() -> Datasheet:
-    """Return the whole CEC list that pvlib ships, as one array of datasheets."""
+    """Return the whole CEC list that pvlib ships, as one array of datasheets.
+
+    Where the list counts the half cells or shingles of several strings in parallel, here
+    `cells_in_series` counts those of one string. Its other doubtful values, which
+    docs/data.md lists, stay as they are: `module` warns of those of any one entry, and
+    `translate` warns where they make a recipe contradict the datasheet.
+    """
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # its slips are not the caller's
+        warnings.simplefilter("ignore", InputWarning)
         return Datasheet(**{name: column.to_numpy() for name, column in _cec_table().items()})
 
 

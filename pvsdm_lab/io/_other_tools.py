@@ -20,9 +20,12 @@ from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.extraction._datasheet import needed
 from pvsdm_lab.io._writing import write_bytes
 from pvsdm_lab.translation import RECIPES, Recipe, translate
-from pvsdm_lab.translation._recipe import as_recipe, reference_model
+from pvsdm_lab.translation._plausibility import check_pair
+from pvsdm_lab.translation._recipe import as_recipe
+from pvsdm_lab.translation._reference import reference_model
 
 _SPICE_TEMPERATURE = 27  # °C
+_LEAST_SPICE_CURRENT = 1e-20  # A; ngspice raises any IS below 1e-28 to that, without a word
 
 
 def to_pvlib(fit: Extraction, method: str | Recipe | None = None) -> dict[str, Any]:
@@ -36,7 +39,7 @@ def to_pvlib(fit: Extraction, method: str | Recipe | None = None) -> dict[str, A
     >>> to_pvlib(pv.extract(pv.datasets.module("Semeraro"), method="desoto"))["EgRef"]
     1.121
     """
-    fit = reference_model(fit)
+    fit = reference_model(fit, as_recipe(method or "auto"))
     recipe = as_recipe(method or ("desoto" if fit.method == "desoto" else "auto"))
     sheet, c, band_gap, desoto = fit.sheet, fit.circuit, BAND_GAP, RECIPES["desoto"]
     alpha = plain(needed(sheet, "alpha_sc", "pvlib's De Soto model"))
@@ -59,6 +62,8 @@ def to_pvlib(fit: Extraction, method: str | Recipe | None = None) -> dict[str, A
             "circuit at the reference conditions and the same Voc 25 K above them; elsewhere, and "
             "most in dim light, De Soto's laws give other results."
         )
+    else:
+        check_pair(fit, recipe, light=False)
     return {
         "alpha_sc": alpha,
         "a_ref": c.nNsVth,
@@ -109,11 +114,15 @@ def to_spice(model: Any, *, name: str | None = None, note: str = "") -> str:
                 anode = f"inner{k}"
                 lines.append(f"Rs{k} {node} {anode} {own:.12g}")
             emission = p[f"nNsVth{k}"] / thermal_voltage(t)
+            isat = p[f"saturation_current{k}"]
+            if isat < _LEAST_SPICE_CURRENT:
+                # Isat·exp(V/a) is the same as a larger IS behind a voltage of a·ln(IS/Isat).
+                offset = p[f"nNsVth{k}"] * np.log(_LEAST_SPICE_CURRENT / isat)
+                lines.append(_comment(f"Voffset{k} and IS stand for Isat = {isat:.6g} A"))
+                lines.append(f"Voffset{k} {anode} offset{k} DC {offset:.12g}")
+                anode, isat = f"offset{k}", _LEAST_SPICE_CURRENT
             lines.append(f"Dj{k} {anode} minus cells{k} temp={t}")
-            lines.append(
-                f".model cells{k} D(IS={p[f'saturation_current{k}']:.12g} N={emission:.12g} "
-                f"TNOM={t})"
-            )
+            lines.append(f".model cells{k} D(IS={isat:.12g} N={emission:.12g} TNOM={t})")
     if np.isfinite(p["resistance_shunt"]):
         lines.append(f"Rsh {node} minus {p['resistance_shunt']:.12g}")
     if p["resistance_series"]:

@@ -1,5 +1,6 @@
 """Where an outdoor error comes from."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +42,7 @@ def error_budget(
     columns are power_error and energy_error as in `compare`, and rerated_error: the power error
     that is left when the rating is scaled to the record, learned and scored on alternate weeks.
     """
+    methods = list(methods) if isinstance(methods, Iterator) else methods  # each step runs them all
     steps, options, usable = {}, dict[str, Any](), np.ones(len(data), dtype=bool)
     for step, change in _STEPS.items():
         try:

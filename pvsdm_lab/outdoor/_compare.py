@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvsdm_lab._errors import InputError, choose, warn
+from pvsdm_lab._errors import InputError, by_distinct_names, choose, warn
 from pvsdm_lab._physics import conditions
 from pvsdm_lab.circuit import Circuit
 from pvsdm_lab.extraction import Datasheet, Extraction, extract
@@ -16,7 +16,8 @@ from pvsdm_lab.outdoor._inputs import Inputs, readings, screen
 from pvsdm_lab.outdoor._measures import CURVE_MEASURES, KEY_POINTS, curve_errors, point_errors
 from pvsdm_lab.outdoor._peers import PEERS
 from pvsdm_lab.translation import RECIPES, Recipe, translate
-from pvsdm_lab.translation._recipe import as_recipe
+from pvsdm_lab.translation._recipe import apply_recipe, as_recipe
+from pvsdm_lab.translation._reference import reference_model
 
 _BINS = {
     "irradiance": ("effective_irradiance", 100),
@@ -41,22 +42,20 @@ def predict(model: Datasheet | Extraction, method: Any, g: Any, t: Any) -> Any:
         return PEERS[method](sheet_of(model), g, t)
     if isinstance(model, Datasheet):
         model = extract(model, "auto" if callable(method) else as_recipe(method).extraction)
+        if isinstance(method, str):
+            # A published method as its authors meant it. How far it errs is the result here.
+            return apply_recipe(reference_model(model), as_recipe(method), g, t)
     return translate(model, effective_irradiance=g, temp_cell=t, method=method)
 
 
 def _named(methods: Any) -> dict[str, Any]:
     if isinstance(methods, Mapping):
         return dict(methods)
-    named: dict[str, Any] = {}
-    for method in [methods] if isinstance(methods, str | Recipe) or callable(methods) else methods:
-        if not isinstance(method, Recipe):
+    single = isinstance(methods, str | Recipe) or callable(methods)
+    named = by_distinct_names([methods] if single else methods)
+    for method in named.values():
+        if not isinstance(method, Recipe) and not callable(method):
             choose(RECIPES | PEERS, method, "method")
-        name = (
-            method
-            if isinstance(method, str)
-            else getattr(method, "__name__", None) or getattr(method, "name", "custom")
-        )
-        named[f"{name} {len(named) + 1}" if name in named else name] = method
     return named
 
 
@@ -161,7 +160,7 @@ def compare(
     if not isinstance(datasheet, Datasheet) or datasheet.shape:
         raise InputError("sheet must be the Datasheet or the fit of one module.")
     table = readings(table, KEY_POINTS)
-    g, t = conditions(*Inputs(**inputs).conditions(table, site, datasheet))
+    g, t = conditions(*Inputs(**inputs).conditions(table, site, datasheet), datasheet.irrad_ref)
     if filters is None:
         filters = ("night", "unsteady", "maintenance") if site else ()
     keep, removed = screen(

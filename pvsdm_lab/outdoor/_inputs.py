@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvsdm_lab._errors import InputError, choose, warn
+from pvsdm_lab._errors import InputError, by_distinct_names, choose, choose_function, warn
+from pvsdm_lab._labels import Labels, following
 from pvsdm_lab.extraction import Datasheet
 from pvsdm_lab.extraction._datasheet import given, needed
 from pvsdm_lab.outdoor import _irradiance
@@ -41,8 +42,8 @@ class Inputs:
         choose(dict.fromkeys(("effective", "poa", "isc")), self.irradiance, "irradiance")
         choose(dict.fromkeys(("skip", "poa")), self.missing_dhi, "missing_dhi")
         choose(_irradiance.DIRT, self.dirt, "dirt")
-        choose(dict.fromkeys(("thesis", "martin_ruiz")), self.diffuse, "diffuse")
-        choose(dict.fromkeys(("pvlib", "thesis")), self.aoi_method, "aoi_method")
+        choose_function(dict.fromkeys(("thesis", "martin_ruiz")), self.diffuse, "diffuse")
+        choose_function(dict.fromkeys(("pvlib", "thesis")), self.aoi_method, "aoi_method")
         if self.dirt != "clean" and self.irradiance != "effective":
             warn(f'dirt has no effect with irradiance="{self.irradiance}".')
         for name in ("irradiance_shift", "temperature_shift"):
@@ -161,9 +162,11 @@ def screen(
 ) -> tuple[Any, dict[str, int]]:
     """Return the rows to keep, and how many each filter took from those left by the ones before."""
     keep, counts = np.ones(len(table), dtype=bool), {}
-    for item in [filters] if isinstance(filters, str) else filters:
-        out = np.asarray(choose(FILTERS, item, "A filter")(table, sheet), dtype=bool)
-        counts[getattr(item, "__name__", item)] = int(np.sum(keep & out))
+    listed = [filters] if isinstance(filters, str) or callable(filters) else filters
+    for label, item in by_distinct_names(listed, taken=["missing"]).items():
+        marks = choose_function(FILTERS, item, "A filter")(table, sheet)
+        out = np.asarray(following(Labels({-1: table.index}), marks, label), dtype=bool)
+        counts[label] = int(np.sum(keep & out))
         keep &= ~out
     counts["missing"] = int(np.sum(keep & ~usable))
     return keep & usable, counts

@@ -1,5 +1,6 @@
 """From a pyranometer's reading to the light that reaches the cells (Semeraro 2020, A.3)."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pvsdm_lab._arrays import Array, Values, common_shape, floats, plain
-from pvsdm_lab._errors import Findings, InputError, choose, warn
+from pvsdm_lab._errors import Findings, InputError, choose, choose_function, warn
+from pvsdm_lab._labels import aligned, as_series
 from pvsdm_lab._physics import G_STC, check_temperature
+from pvsdm_lab.extraction._technology import kind_of
 from pvsdm_lab.outdoor._record import Site
 
 #: For each degree of dirt, the transmittance at normal incidence and the angular loss
@@ -65,7 +68,7 @@ def angle_of_incidence(times: Any, site: Site, *, method: str = "pvlib") -> Valu
     >>> round(angle_of_incidence("2011-04-11 12:50", SITES["Cocoa"]))
     11
     """
-    found = choose({"pvlib": _aoi_pvlib, "thesis": _aoi_thesis}, method, "method")(
+    found = choose_function({"pvlib": _aoi_pvlib, "thesis": _aoi_thesis}, method, "method")(
         _standard_time(times, site), site
     )
     return found if np.ndim(times) else float(found[0])
@@ -79,11 +82,10 @@ def transmittance(aoi: ArrayLike, *, dirt: str = "clean") -> Values:
     return plain(normal * np.expm1(-cosine / loss) / np.expm1(-1 / loss))
 
 
-def _sky_and_rest(
-    poa_global: ArrayLike, dhi: ArrayLike, aoi: ArrayLike, surface_tilt: ArrayLike
-) -> tuple[Array, Array]:
-    given = {"poa_global": poa_global, "dhi": dhi, "aoi": aoi, "surface_tilt": surface_tilt}
-    values = {name: floats(value, name) for name, value in given.items()}
+def _sky_and_rest(given: Mapping[str, ArrayLike]) -> tuple[Array, Array]:
+    """Split poa_global into its isotropic part and the rest, both in W/m²."""
+    names = ("poa_global", "dhi", "aoi", "surface_tilt")
+    values = {name: floats(given[name], name) for name in names}
     findings = Findings(common_shape(**values))
     for name, x in values.items():
         if name in ("aoi", "surface_tilt"):
@@ -118,8 +120,10 @@ def irradiance_parts(
     isotropic part is at most the whole, and the beam at most what that leaves, so the parts are
     never negative and add up. With the sun behind the module all light counts as isotropic.
     """
-    isotropic, rest = _sky_and_rest(poa_global, dhi, aoi, surface_tilt)
-    beam = np.clip(floats(dni, "dni") * np.cos(np.radians(floats(aoi, "aoi"))), 0, rest)
+    given, _ = aligned(poa_global=poa_global, dni=dni, dhi=dhi, aoi=aoi, surface_tilt=surface_tilt)
+    isotropic, rest = _sky_and_rest(given)
+    cosine = np.cos(np.radians(floats(given["aoi"], "aoi")))
+    beam = np.clip(floats(given["dni"], "dni") * cosine, 0, rest)
     return {"beam": plain(beam), "circumsolar": plain(rest - beam), "isotropic": plain(isotropic)}
 
 
@@ -131,6 +135,13 @@ def _martin_ruiz_sky(tilt: Array, dirt: str) -> Array:
     return normal * (found["sky"] if isinstance(found, dict) else found[0])
 
 
+def _thesis_sky(tilt: Array, dirt: str) -> Array:
+    return np.array(0.9)
+
+
+_SKY_TRANSMITTANCE = {"thesis": _thesis_sky, "martin_ruiz": _martin_ruiz_sky}
+
+
 def effective_irradiance(
     *,
     poa_global: ArrayLike,
@@ -139,7 +150,8 @@ def effective_irradiance(
     surface_tilt: ArrayLike,
     dirt: str = "clean",
     diffuse: str = "thesis",
-) -> Values:
+    keep_index: bool = False,
+) -> Values | pd.Series:
     """Return the irradiance that reaches the cells, in W/m² (Semeraro 2020, (A.34) to (A.43)).
 
     Beam and circumsolar light lose the same share, so DNI is not needed. See `irradiance_parts`
@@ -157,50 +169,57 @@ def effective_irradiance(
     diffuse
         The share of isotropic light that passes: "thesis" is 0.9 whatever the dirt;
         "martin_ruiz" is pvlib's integral of the angular loss over the sky, about 0.95 if clean.
+    keep_index
+        Return a Series with the index of the inputs, instead of an array.
 
     Examples
     --------
     >>> round(effective_irradiance(poa_global=1071.6, dhi=234.6, aoi=12.3, surface_tilt=28.5))
     1049
     """
-    isotropic, rest = _sky_and_rest(poa_global, dhi, aoi, surface_tilt)
-    direct = transmittance(aoi, dirt=dirt)
-    sky = choose({"thesis": lambda *_: 0.9, "martin_ruiz": _martin_ruiz_sky}, diffuse, "diffuse")
-    found = rest * direct + isotropic * sky(floats(surface_tilt), dirt)
-    if (lost := np.isnan(found) & np.isnan(floats(dhi))).any():
+    given, labels = aligned(poa_global=poa_global, dhi=dhi, aoi=aoi, surface_tilt=surface_tilt)
+    isotropic, rest = _sky_and_rest(given)
+    direct = transmittance(given["aoi"], dirt=dirt)
+    sky = choose_function(_SKY_TRANSMITTANCE, diffuse, "diffuse")
+    found = rest * direct + isotropic * sky(floats(given["surface_tilt"]), dirt)
+    if (lost := np.isnan(found) & np.isnan(floats(given["dhi"]))).any():
         warn(f"dhi is missing for {lost.sum():,} of {lost.size:,} values; their result is NaN.")
-    return plain(found)
+    return as_series(found, labels, "effective_irradiance") if keep_index else plain(found)
 
 
 def cell_temperature(
-    *, temp_module: ArrayLike, poa_global: ArrayLike, delta_t: ArrayLike = 3.0
-) -> Values:
+    *,
+    temp_module: ArrayLike,
+    poa_global: ArrayLike,
+    delta_t: ArrayLike = 3.0,
+    keep_index: bool = False,
+) -> Values | pd.Series:
     """Return the cells' temperature in °C from the back sensor's (Lappalainen et al. 2020, (9)).
 
     `delta_t` is how much warmer they are at 1000 W/m², in K: 3 for glass, cell and polymer on an
-    open rack.
+    open rack. With `keep_index` the result is a Series with the index of the inputs.
 
     >>> cell_temperature(temp_module=45, poa_global=500)
     46.5
     """
-    back, light = floats(temp_module, "temp_module"), floats(poa_global, "poa_global")
-    findings = Findings(common_shape(temp_module=back, poa_global=light))
+    given, labels = aligned(temp_module=temp_module, poa_global=poa_global, delta_t=delta_t)
+    back, light, rise = (floats(value, name) for name, value in given.items())
+    findings = Findings(common_shape(temp_module=back, poa_global=light, delta_t=rise))
     check_temperature(findings, back, "temp_module")
     findings.report()
-    return plain(
-        np.where(findings.bad, np.nan, back)
-        + np.maximum(light, 0) / G_STC * floats(delta_t, "delta_t")
-    )
+    cells = np.where(findings.bad, np.nan, back) + np.maximum(light, 0) / G_STC * rise
+    return as_series(cells, labels, "temp_cell") if keep_index else plain(cells)
 
 
+# pvlib's name for the spectral response of each kind of cell.
 _SPECTRAL_TYPES = {
-    "mono": "monosi",
-    "hit": "monosi",
-    "multi": "multisi",
-    "poly": "multisi",
-    "cdte": "cdte",
-    "cigs": "cigs",
-    "a-si": "asi",
+    "mono-Si": "monosi",
+    "heterojunction": "monosi",
+    "silicon": "monosi",
+    "multi-Si": "multisi",
+    "CdTe": "cdte",
+    "CIGS": "cigs",
+    "a-Si": "asi",
 }
 
 
@@ -208,7 +227,7 @@ def spectral_factor(table: pd.DataFrame, site: Site, technology: str) -> Array:
     """Return pvlib's First Solar correction, from air mass and the water in the air."""
     from pvlib import atmosphere, spectrum
 
-    kind = next((v for k, v in _SPECTRAL_TYPES.items() if k in technology.lower()), None)
+    kind = _SPECTRAL_TYPES.get(str(kind_of(technology)))
     if kind is None:
         raise InputError(
             f"The spectral correction needs a technology among {list(_SPECTRAL_TYPES)}, not "

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pvsdm_lab._arrays import floats
 from pvsdm_lab._errors import InputError
+from pvsdm_lab._labels import following
 from pvsdm_lab.circuit import Circuit, CurveSet, IVCurve, KeyPoints
 from pvsdm_lab.circuit._curve import batches, padded
 
@@ -32,7 +33,9 @@ def point_errors(model: KeyPoints, measured: Any) -> pd.DataFrame:
     for name in KEY_POINTS:
         value = measured.get(name) if hasattr(measured, "get") else getattr(measured, name, None)
         if value is not None:
-            truth = np.atleast_1d(floats(value, name))
+            truth = np.atleast_1d(
+                floats(following(getattr(model, "_labels", None), value, name), name)
+            )
             columns[f"{name}_difference"] = difference = getattr(model, name) - truth
             columns[f"{name}_error"] = 100 * difference / np.where(truth == 0, np.nan, truth)
     if {"p_mp_error", "v_mp_error"} <= set(columns):
@@ -50,6 +53,9 @@ def curve_errors(circuit: Circuit, curves: IVCurve | CurveSet | Iterable[IVCurve
     curves = CurveSet.of(curves)
     if circuit.shape not in ((), (len(curves),)):
         raise InputError(f"There are {len(curves)} curves, and circuits of shape {circuit.shape}.")
+    if circuit._labels is not None:
+        places = pd.Series(np.arange(len(curves)), index=circuit._labels.index())
+        circuit = circuit[following(curves._known_labels(), places, "circuit")]
     found = np.full((len(curves), len(CURVE_MEASURES)), np.nan)
     for rows in batches(curves):
         v, i, real = padded(curves, rows)

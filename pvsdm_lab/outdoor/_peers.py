@@ -9,7 +9,7 @@ from pvsdm_lab._errors import InputError
 from pvsdm_lab.circuit import KeyPoints, SingleDiode
 from pvsdm_lab.extraction import Datasheet, extract
 from pvsdm_lab.extraction._datasheet import needed
-from pvsdm_lab.translation._recipe import reference_model
+from pvsdm_lab.translation._reference import reference_model
 
 
 def _by_cec_laws(sheet: Datasheet, adjust: float, g: Any, t: Any) -> SingleDiode:

@@ -1,8 +1,9 @@
 """From the reference conditions to any irradiance and temperature."""
 
 from pvsdm_lab.translation._matrix import ResponseSurface, fit_matrix
-from pvsdm_lab.translation._recipe import RECIPES, Recipe, adjust, translate
+from pvsdm_lab.translation._recipe import RECIPES, Recipe
 from pvsdm_lab.translation._state import State
+from pvsdm_lab.translation._translate import adjust, translate
 from pvsdm_lab.translation.laws import LAWS
 from pvsdm_lab.translation.laws._points import estimate_alpha, estimate_beta, estimate_gamma
 

@@ -10,23 +10,28 @@ from scipy.optimize import least_squares
 from pvsdm_lab._arrays import Array, Values, floats, plain
 from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import Findings, InputError, warn
+from pvsdm_lab._labels import aligned
 from pvsdm_lab._physics import G_STC, T_STC, conditions
 from pvsdm_lab.extraction import Datasheet, Extraction, extract
 from pvsdm_lab.extraction._datasheet import POINTS
-from pvsdm_lab.translation._recipe import translate
+from pvsdm_lab.translation._translate import translate
 from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 
 CONDITIONS = ["effective_irradiance", "temp_cell"]
 _WORST = 15.0  # % RMS; the thin films of NREL's set leave under 8
 
 
-def _columns(matrix: pd.DataFrame, names: list[str], rows: int) -> pd.DataFrame:
+def _columns(
+    matrix: pd.DataFrame, names: list[str], rows: int, irrad_ref: float = G_STC
+) -> pd.DataFrame:
     if missing := [name for name in names if name not in matrix]:
         raise InputError(f"The matrix lacks the columns {missing}.")
     table = pd.DataFrame(matrix)[names].apply(pd.to_numeric, errors="coerce")
     if text := int((table.isna() & pd.DataFrame(matrix)[names].notna()).sum().sum()):
         warn(f"{text} cells of the matrix are no numbers; their rows are left out.")
-    table["effective_irradiance"], table["temp_cell"] = conditions(**table[CONDITIONS])
+    table["effective_irradiance"], table["temp_cell"] = conditions(
+        **table[CONDITIONS], irrad_ref=irrad_ref
+    )
     table = table.dropna()
     if len(table) < rows:
         raise InputError(f"The matrix has {len(table)} complete rows, and {rows} are needed.")
@@ -46,7 +51,7 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
     >>> fit.details["rms_error"] < 0.5  # per cent
     True
     """
-    table = _columns(matrix, [*CONDITIONS, *POINTS], rows=4)
+    table = _columns(matrix, [*CONDITIONS, *POINTS], rows=4, irrad_ref=sheet.irrad_ref)
     findings = Findings((len(table),))
     findings.impossible(
         (table.drop(columns="temp_cell") <= 0).any(axis=1).to_numpy(),
@@ -57,7 +62,7 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
         "i_mp and v_mp must be below i_sc and v_oc. Are columns swapped?",
     )
     findings.report()
-    table = _columns(table[~findings.bad], list(table), rows=4)
+    table = _columns(table[~findings.bad], list(table), rows=4, irrad_ref=sheet.irrad_ref)
     if table[CONDITIONS].nunique().min() < 2:
         raise InputError("The matrix needs two irradiances and two temperatures.")
     measured = np.array([*table[list(POINTS)].to_numpy().T, table.i_mp * table.v_mp])
@@ -79,8 +84,9 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
 
 
 def _terms(effective_irradiance: ArrayLike, temp_cell: ArrayLike) -> Array:
-    g = floats(effective_irradiance, "effective_irradiance") / G_STC - 1
-    g, t = np.broadcast_arrays(g, (floats(temp_cell, "temp_cell") - T_STC) / T_STC)
+    given, _ = aligned(effective_irradiance=effective_irradiance, temp_cell=temp_cell)
+    irradiance, temperature = (floats(value, name) for name, value in given.items())
+    g, t = np.broadcast_arrays(irradiance / G_STC - 1, (temperature - T_STC) / T_STC)
     return np.stack([np.ones_like(g), g, t, g * t, g**2, t**2], axis=-1)
 
 

@@ -1,19 +1,17 @@
-"""Recipes, the table of named ones, and `translate`."""
+"""Recipes: one law for each quantity. `RECIPES` lists the named ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from pvsdm_lab._arrays import common_shape, plain
+from pvsdm_lab._arrays import Array
 from pvsdm_lab._display import Row, Tabular
-from pvsdm_lab._errors import InputError, choose, warn
-from pvsdm_lab._physics import conditions
+from pvsdm_lab._errors import choose, choose_function, warn
 from pvsdm_lab.circuit import SingleDiode
 from pvsdm_lab.circuit._single import PARAMETERS
-from pvsdm_lab.extraction import Datasheet, Extraction, extract
+from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.translation._state import DARK, State
 from pvsdm_lab.translation.laws import LAWS
 
@@ -28,13 +26,15 @@ class Recipe(Tabular):
     The defaults are De Soto's. The laws for the three points matter only where a parameter's law
     reads them. Set a law's constants with ``functools.partial``.
 
-    `name` labels the recipe in tables. `extraction` names the method that `compare` uses to make
-    a reference model when it is given a datasheet; `translate` uses the model that it is given.
+    `name` labels the recipe in tables. `extraction` names the method that makes the reference
+    model wherever the recipe is given a datasheet instead of a fit. De Soto's law for the
+    saturation current needs De Soto's n, so with that law give ``extraction="desoto"``.
 
     >>> import pvsdm_lab as pv
     >>> mine = Recipe(resistance_shunt=lambda s: s.ref.resistance_shunt / s.suns**0.5)
     >>> fit = pv.extract(pv.datasets.module("Semeraro"), method="ideality", ideality=1.14)
-    >>> round(translate(fit, effective_irradiance=250, temp_cell=25, method=mine).resistance_shunt)
+    >>> dim = pv.translate(fit, effective_irradiance=250, temp_cell=25, method=mine)
+    >>> round(dim.resistance_shunt)
     354
     """
 
@@ -54,7 +54,9 @@ class Recipe(Tabular):
         self._functions()
 
     def _functions(self) -> dict[str, Callable[..., Any]]:
-        return {name: choose(table, getattr(self, name), name) for name, table in LAWS.items()}
+        return {
+            name: choose_function(table, getattr(self, name), name) for name, table in LAWS.items()
+        }
 
     def _rows(self) -> list[Row]:
         laws = [
@@ -76,7 +78,7 @@ _FULL_LIGHT = _all("temperature_only", "i_sc", "v_oc", "i_mp", "v_mp")
 RECIPES: dict[str, Recipe] = {
     recipe.name: recipe
     for recipe in (
-        Recipe(name="auto", **_all("auto", *PARAMETERS[:4])),
+        Recipe(name="auto", **_all("auto", *PARAMETERS)),
         Recipe(name="desoto", extraction="desoto"),
         Recipe(name="pvsyst_shunt", resistance_shunt="pvsyst", extraction="desoto"),
         Recipe(
@@ -119,79 +121,16 @@ RECIPES: dict[str, Recipe] = {
 
 def as_recipe(method: Any) -> Recipe:
     """Return the recipe that `method` is or names."""
-    return method if isinstance(method, Recipe) else choose(RECIPES, str(method), "method")
+    return method if isinstance(method, Recipe) else choose(RECIPES, method, "method")
 
 
-def reference_model(fit: Any) -> Extraction:
-    """Return `fit` if it can be translated, extracting first if it is a datasheet."""
-    if isinstance(fit, Datasheet):
-        fit = extract(fit)
-    if not isinstance(fit, Extraction):
-        raise InputError(f"fit is a {type(fit).__name__}; pass what extract or calibrate returns.")
-    if not isinstance(fit.circuit, SingleDiode):
-        raise InputError(f'The laws are for one diode, and the method "{fit.method}" gave two.')
-    if np.size(fit.ok) and not np.any(fit.ok):
-        raise InputError(f'The method "{fit.method}" found no circuit. {np.ravel(fit.reason)[0]}')
-    return fit
-
-
-def _state(
-    fit: Any, irradiance: ArrayLike, temp_cell: ArrayLike, recipe: Recipe
-) -> tuple[State, Any]:
-    fit = reference_model(fit)
-    g, t = conditions(irradiance, temp_cell)
-    common_shape(conditions=g, fit=fit.circuit.photocurrent)
-    return State(fit, recipe._functions(), g, t), g
-
-
-def translate(
-    fit: Extraction | Datasheet,
-    *,
-    effective_irradiance: ArrayLike,
-    temp_cell: ArrayLike,
-    method: str | Recipe | Callable[..., SingleDiode] = "auto",
+def apply_recipe(
+    fit: Extraction, recipe: Recipe, irradiance: Array, temp_cell: Array
 ) -> SingleDiode:
-    """Return the circuit at another irradiance and temperature.
-
-    Parameters
-    ----------
-    fit
-        What `extract`, `calibrate` or `fit_matrix` returned. A datasheet is extracted first.
-    effective_irradiance
-        In W/m². Zero and the slightly negative readings of the night give a dark circuit.
-    temp_cell
-        In °C.
-    method
-        A name in `pvsdm_lab.translation.RECIPES`, a `Recipe`, or your own function with the
-        first three arguments of this one.
-
-    Examples
-    --------
-    >>> import pvsdm_lab as pv
-    >>> fit = pv.extract(pv.datasets.module("Semeraro"))
-    >>> translate(fit, effective_irradiance=[0, 1000], temp_cell=50).key_points().p_mp.round(1)
-    array([ 0. , 74.3])
-    """
-    if callable(method):
-        return method(fit, effective_irradiance=effective_irradiance, temp_cell=temp_cell)
-    recipe = as_recipe(method)
-    s, g = _state(fit, effective_irradiance, temp_cell, recipe)
-    with np.errstate(all="ignore"):
-        values = dict(
-            zip(
-                PARAMETERS,
-                np.broadcast_arrays(*(getattr(s, k) for k in PARAMETERS), s.suns + s.ref.nNsVth),
-                strict=False,
-            )
-        )
-        # A law that reads Isat off Voc breaks down where the shunt alone would take all the
-        # photocurrent. The diode is then idle, and keeps its value in full light.
-        isat = values["saturation_current"]
-        if np.any(idle := (s.suns < _NEAR_DARK) & ((isat <= 0) | np.isinf(isat))):
-            full = s.at(s.sheet.irrad_ref, s.temp_cell).saturation_current
-            values["saturation_current"] = np.where(idle, full, isat)
-    values["photocurrent"] = np.where(g <= DARK * s.sheet.irrad_ref, 0.0, values["photocurrent"])
-    lost = np.isnan(sum(values.values())) & ~np.isnan(g + s.temp_cell + s.ref.nNsVth)
+    """Return the circuit that a recipe gives at conditions that have been checked already."""
+    values = parameters_by(fit, recipe, irradiance, temp_cell)
+    inputs_known = ~np.isnan(irradiance + temp_cell + fit.circuit.nNsVth)
+    lost = np.isnan(sum(values.values())) & inputs_known
     if np.any(lost):
         warn(
             f'The recipe "{recipe.name}" has no circuit for {np.sum(lost)} of {lost.size} '
@@ -200,24 +139,21 @@ def translate(
     return SingleDiode(**values)
 
 
-def adjust(
-    fit: Extraction | Datasheet,
-    quantity: str,
-    *,
-    law: Law,
-    effective_irradiance: ArrayLike,
-    temp_cell: ArrayLike,
-    method: str | Recipe = "desoto",
-) -> Any:
-    """Return one quantity by one law; whatever else the law reads follows `method`.
-
-    >>> import pvsdm_lab as pv
-    >>> fit = pv.extract(pv.datasets.module("Shell SQ150"), method="atay")
-    >>> round(adjust(fit, "v_oc", law="logarithmic", effective_irradiance=200, temp_cell=25), 2)
-    39.11
-    """
-    choose(LAWS, quantity, "quantity")
-    changes: dict[str, Any] = {quantity: law}
-    s, _ = _state(fit, effective_irradiance, temp_cell, replace(as_recipe(method), **changes))
+def parameters_by(
+    fit: Extraction, recipe: Recipe, irradiance: Array, temp_cell: Array
+) -> dict[str, Array]:
+    """Return the five parameters by a recipe's laws, in one shape and not yet checked."""
+    s = State(fit, recipe._functions(), irradiance, temp_cell)
     with np.errstate(all="ignore"):
-        return plain(getattr(s, quantity) + 0 * s.suns)
+        whole_shape = s.suns + s.delta_t + s.ref.nNsVth
+        *arrays, _ = np.broadcast_arrays(*(getattr(s, name) for name in PARAMETERS), whole_shape)
+        values = dict(zip(PARAMETERS, arrays, strict=True))
+        # A law that reads Isat off Voc breaks down where the shunt alone would take all the
+        # photocurrent. The diode is then idle, and keeps its value in full light.
+        isat = values["saturation_current"]
+        if np.any(idle := (s.suns < _NEAR_DARK) & ((isat <= 0) | np.isinf(isat))):
+            full = s.at(s.sheet.irrad_ref, s.temp_cell).saturation_current
+            values["saturation_current"] = np.where(idle, full, isat)
+    dark = irradiance <= DARK * s.sheet.irrad_ref
+    values["photocurrent"] = np.where(dark, 0.0, values["photocurrent"])
+    return values

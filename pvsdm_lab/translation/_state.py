@@ -44,6 +44,7 @@ class State:
         self.kelvin, self.kelvin_ref = self.temp_cell + KELVIN, fit.sheet.temp_ref + KELVIN
         self.warmth: Array = self.kelvin / self.kelvin_ref
         self._laws, self._pending = laws, list[str]()
+        self._evaluated: set[str] = set()
         self._shared: dict[Callable[..., Any], Any] = {}
 
     def __getattr__(self, name: str) -> Array:
@@ -55,14 +56,19 @@ class State:
         self._pending.append(name)
         value = np.asarray(self._laws[name](self), dtype=float)
         self._pending.pop()
+        self._evaluated.add(name)
         setattr(self, name, value)
         return value
 
     def at(self, effective_irradiance: Any, temp_cell: Any) -> "State":
         """Return the same recipe at other conditions."""
         other = State(self.fit, self._laws, effective_irradiance, temp_cell)
-        other._pending = self._pending
+        other._pending, other._evaluated = self._pending, self._evaluated
         return other
+
+    def _follows(self, quantity: str, law: Callable[["State"], Array]) -> bool:
+        """Say whether the recipe has this law for a quantity."""
+        return self._laws[quantity] is law
 
     def shared(self, function: Callable[["State"], Any]) -> Any:
         """Return ``function(self)``, computed once however many laws ask."""

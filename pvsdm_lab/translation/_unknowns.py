@@ -10,7 +10,7 @@ from pvsdm_lab._errors import InputError
 from pvsdm_lab.circuit import SingleDiode
 from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.extraction._datasheet import POINTS, given
-from pvsdm_lab.translation._recipe import translate
+from pvsdm_lab.translation._translate import translate
 
 
 class ReferenceUnknowns:

@@ -152,6 +152,7 @@ def test_a_wrong_call_is_named(options, message):
         pv.fit_curve(**{"curve": RTC} | options)
 
 
+@pytest.mark.filterwarnings("ignore:The curve is flagged .stray points")
 def test_key_points_survive_noise_spikes_and_missing_ends():
     truth = MODULE.key_points().to_dict()
     for seed, curve in enumerate(noisy_curves(MODULE, 20, noise=0.005)):

@@ -54,6 +54,7 @@ def test_noise_free_curves_give_back_their_conditions(name, method, options):
 
 
 @pytest.mark.parametrize("paper", [True, False])
+@pytest.mark.filterwarnings("ignore:The fit by")  # one fit serves both recipes here
 def test_the_closed_form_laws_match_translate(paper):
     fit = replace(NAPS, constants={"light_exponent": 1.03, "saturation_exponent": 0.1})
     c = at(400, np.array([50, 49.999, 50.001]), fit, "lappalainen" if paper else "auto")
@@ -200,6 +201,7 @@ def test_calibration_survives_a_bad_reading_and_names_a_wrong_thermometer():
 
 
 @pytest.mark.parametrize("options", [{}, {"power_share": 0.9}, {"method": "lappalainen"}])
+@pytest.mark.filterwarnings("ignore:.* curves are flagged")
 def test_every_dirty_curve_gets_a_row(outside, options):
     with gzip.open(outside("sunsvoc/df_wbw.csv.gz")) as file:
         texts = pd.read_csv(file).ivdf

@@ -117,21 +117,27 @@ def test_pvlib_takes_the_dict_and_only_desoto_goes_without_a_warning():
     [
         ONE,
         ONE.scaled(series=30),
+        pv.extract(pv.datasets.module("Luxor Solar LX-275M/156-60+")).circuit,  # Isat < 1e-28 A
+        replace(ONE, saturation_current=1e-200, nNsVth=0.05, resistance_series=0),
+        replace(ONE, resistance_series=2e-5, nNsVth=0.03, resistance_shunt=1e15),
         replace(ONE, resistance_series=0, resistance_shunt=np.inf),
         pv.DoubleDiode(
             **ONE.to_dict(), saturation_current_2=1e-5, nNsVth_2=3.1, resistance_series_2=2
         ),
     ],
 )
-def test_ngspice_draws_the_same_curve(tmp_path, circuit):
+@pytest.mark.parametrize(("options", "amperes"), [("", 0.03), (".options reltol=1e-8", 1e-4)])
+def test_ngspice_draws_the_same_curve(tmp_path, circuit, options, amperes):
     require(shutil.which("ngspice"), "ngspice is not installed")
     top = circuit.voltage(0)
     (tmp_path / "m.lib").write_text(to_spice(circuit, name=NAME), encoding="utf-8")
     (tmp_path / "m.cir").write_text(
-        "sweep\n.include m.lib\nX1 p 0 PV_1_1_b_x_end\nV1 p 0 0\n.temp 80\n.options reltol=1e-8\n"
+        f"sweep\n.include m.lib\nX1 p 0 PV_1_1_b_x_end\nV1 p 0 0\n.temp 80\n{options}\n"
         f".control\ndc V1 0 {top} {top / 50}\nwrdata out.txt i(V1)\nquit\n.endc\n.end\n"
     )
     subprocess.run(["ngspice", "-b", "m.cir"], cwd=tmp_path, check=True, capture_output=True)
     voltage, current = np.loadtxt(tmp_path / "out.txt").T
     assert voltage.size >= 50
-    np.testing.assert_allclose(current, circuit.current(voltage), atol=1e-4)
+    # Its k/q differs from the SI's by 3e-7, which shows on a very steep side.
+    constants = 1e-6 * voltage * np.abs(circuit.slope(voltage))
+    assert np.all(np.abs(current - circuit.current(voltage)) < amperes + constants)

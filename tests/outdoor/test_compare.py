@@ -70,7 +70,9 @@ def test_each_filter_counts_its_rows_and_none_is_lost():
 
 
 def test_bins_partition_the_rows():
-    rows = pv.compare(DATA, SHEET, methods=["cpm", pv.Recipe(name="mine")], by="row")
+    rows = pv.compare(
+        DATA, SHEET, methods=["cpm", pv.Recipe(name="mine", extraction="desoto")], by="row"
+    )
     for by in ("irradiance", "temperature", "both"):
         assert summarise(rows, by).rows.groupby("method").sum().to_dict() == {
             "cpm": len(rows) / 2,

@@ -61,6 +61,8 @@ def test_a_break_would_be_noticed():
         assert breaks([first, second], changed)
 
 
+# Some released cells pair a fit with the wrong laws, or fit a poor circuit, and are now told so.
+@pytest.mark.filterwarnings("ignore:The fit by", "ignore:.* flagged ")
 @pytest.mark.parametrize(
     ("release", "name"),
     [(release, name) for release in RELEASES for name in lessons(release)],

@@ -74,6 +74,7 @@ def di_piazza_errors(name, row, extraction, method):
 
 
 @pytest.mark.parametrize("case", DI_PIAZZA)
+@pytest.mark.filterwarnings("ignore:The fit by")  # method A contradicts β, which is their finding
 def test_di_piazza_tables_5_10_and_11(case):
     found = [
         di_piazza_errors(*case, extraction, method)

@@ -17,6 +17,7 @@ def power(fit, g, t, method="auto"):
     return pv.translate(fit, effective_irradiance=g, temp_cell=t, method=method).key_points().p_mp
 
 
+@pytest.mark.filterwarnings("ignore:The fit by")  # one fit serves all recipes here
 @pytest.mark.parametrize("method", RECIPES)
 def test_every_recipe_returns_the_reference_and_behaves_everywhere(method):
     for name in NREL.index:
@@ -28,7 +29,7 @@ def test_every_recipe_returns_the_reference_and_behaves_everywhere(method):
         assert p.max() < 2.5 * fit.sheet.p_mp
 
 
-@pytest.mark.filterwarnings("ignore:The datasheet lacks")
+@pytest.mark.filterwarnings("ignore:The datasheet lacks", "ignore:The fit by")
 @pytest.mark.parametrize("method", sorted(set(RECIPES) - {"dipiazza_b"}))
 def test_every_recipe_serves_the_whole_cec_list(method):
     fit = pv.extract(pv.datasets.cec())
@@ -41,6 +42,7 @@ def test_every_recipe_serves_the_whole_cec_list(method):
     assert (p[0] == 0).all() and (p[1:] > 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:The fit by", "ignore:The laws of")
 @pytest.mark.parametrize(("quantity", "law"), [(q, law) for q in LAWS for law in LAWS[q]])
 def test_every_law_composes_into_a_working_recipe(quantity, law):
     reads_points = {"saturation_current": "open_circuit", "photocurrent": "short_circuit"}

@@ -1,5 +1,6 @@
 import asyncio
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
@@ -18,6 +19,8 @@ from tests.driving import NAME, as_text, links, settings, upload
 
 # Controls that act only in another view, which the tests of their own panels reach.
 IDLE = {"explorer": {"row"}, "workbench": {"curve"}}
+# Panels in which the reader may pair any extraction with any law, and is told of a wrong pair.
+PAIRING = ("compose_recipe", "workbench")
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 CURVES = pv.datasets.sandia().curves
 
@@ -37,6 +40,8 @@ def test_every_control_works_at_both_ends_and_in_every_option(name):
             assert "negative" in str(panel.error)
         elif (name, control.value) == ("workbench", "ishaque"):
             assert "one diode" in str(panel.error)
+        elif name in PAIRING and re.search("contradict|implausible", panel._messages.widget.value):
+            assert panel.error is None
         else:
             assert not panel._messages.widget.value, (
                 label,

@@ -222,7 +222,7 @@ def test_a_view_names_its_file_has_units_and_shows_just_the_controls_that_act(vi
     assert ("Mitsubishi" if view in (MODEL, METHODS) else "a.csv") in tables
     assert "Ω" in tables or ">W<" in tables
     for name, control in bench.controls.items():
-        if name != "view":
+        if name != "view" and (name != "recipe" or control.layout.display != "none"):
             code, trait = bench.code, "index" if hasattr(control, "index") else "value"
             setattr(control, trait, getattr(control, trait) + 1)
             assert (bench.code != code) == (control.layout.display != "none"), name
@@ -234,3 +234,11 @@ def test_one_curve_is_sensed_into_a_table_beside_the_curve_itself():
     bench.controls["view"].value = SENSE
     assert re.search(r"Cell temperature \(°C\) 3\d\.\d+ ± ", visible_text(bench._report))
     assert bench.figure.axes[0].get_xlabel() == "Voltage (V)"
+
+
+def test_a_recipe_brings_its_own_extraction_and_another_is_warned_of():
+    bench = panels.workbench()
+    bench.controls["recipe"].value = "desoto"
+    assert "method='desoto')\ncircuit" in bench.code and not bench._messages.warnings
+    bench.controls["method"].value = "atay"
+    assert "contradict the datasheet" in bench._messages.widget.value

@@ -72,6 +72,7 @@ LAWS: dict[str, dict[str, Callable[..., Any]]] = {
     },
     "nNsVth": {
         "constant_n": _currents.a_constant_n,
+        "auto": _auto.nNsVth,
         "adaptive": _adaptive.nNsVth,
         "mixed": _adaptive.mixed_nNsVth,
     },

@@ -7,19 +7,19 @@ import numpy as np
 from pvsdm_lab._arrays import Array
 from pvsdm_lab._physics import BAND_GAP, BAND_GAP_SLOPE, band_gap_growth
 from pvsdm_lab.extraction import Datasheet
-from pvsdm_lab.extraction._checks import mentions
+from pvsdm_lab.extraction._technology import is_one_of
 from pvsdm_lab.translation._state import State
 
-# Semeraro 2020, Table 2.7, by words in a technology's name; all others have 1.12 eV.
-_BAND_GAPS = {"multi|poly": 1.14, "a-si|amorphous": 1.6, r"\bhit\b": 1.12}
+# Semeraro 2020, Table 2.7, in eV; all other technologies get 1.12.
+_BAND_GAPS = {"multi-Si": 1.14, "a-Si": 1.6}
 LAPPALAINEN_SLOPE = -0.000277  # 1/K
 
 
 def band_gap_of(sheet: Datasheet) -> Array:
     """Return the band gap in eV that the thesis lists for the datasheet's technology."""
     gap = np.array(1.12)
-    for word, value in _BAND_GAPS.items():
-        gap = np.where(mentions(sheet.technology, word), value, gap)
+    for kind, value in _BAND_GAPS.items():
+        gap = np.where(is_one_of(sheet.technology, (kind,)), value, gap)
     return gap
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pvsdm_lab._arrays import Array, Values, blockwise, floats, plain
 from pvsdm_lab._errors import InputError
+from pvsdm_lab._labels import aligned, following
 from pvsdm_lab._physics import KELVIN
 from pvsdm_lab.circuit import _solver
 from pvsdm_lab.extraction import Datasheet, Rating
@@ -15,22 +16,29 @@ from pvsdm_lab.translation._state import State
 from pvsdm_lab.translation.laws._currents import band_gap_of, isat_voc_shunt
 
 
+def _paired(sheet: Datasheet, **fields: ArrayLike) -> list[Array]:
+    """Return the arguments of an estimate as numbers, paired by their labels if they have any."""
+    ordered = {name: following(sheet._labels, value, name) for name, value in fields.items()}
+    return [floats(value, name) for name, value in aligned(**ordered)[0].items()]
+
+
 def estimate_alpha(sheet: Datasheet, *, effective_irradiance: ArrayLike, i_sc: ArrayLike) -> Values:
     """Return the exponent α of Isc ∝ G^α from Isc (A) at one more irradiance (Anani, (17))."""
-    suns = floats(effective_irradiance, "effective_irradiance") / sheet.irrad_ref
-    return plain(np.log(floats(i_sc, "i_sc") / sheet.i_sc) / np.log(suns))
+    irradiance, current = _paired(sheet, effective_irradiance=effective_irradiance, i_sc=i_sc)
+    return plain(np.log(current / sheet.i_sc) / np.log(irradiance / sheet.irrad_ref))
 
 
 def estimate_beta(sheet: Datasheet, *, effective_irradiance: ArrayLike, v_oc: ArrayLike) -> Values:
     """Return the power law's β from Voc (V) at one more irradiance (Anani, (28))."""
-    suns = floats(effective_irradiance, "effective_irradiance") / sheet.irrad_ref
-    return plain((1 - sheet.v_oc / floats(v_oc, "v_oc")) / np.log(suns))
+    irradiance, voltage = _paired(sheet, effective_irradiance=effective_irradiance, v_oc=v_oc)
+    return plain((1 - sheet.v_oc / voltage) / np.log(irradiance / sheet.irrad_ref))
 
 
 def estimate_gamma(sheet: Datasheet, *, temp_cell: ArrayLike, v_oc: ArrayLike) -> Values:
     """Return the power law's γ from Voc (V) at one more temperature (Anani, (29))."""
-    warmth = (floats(temp_cell, "temp_cell") + KELVIN) / (sheet.temp_ref + KELVIN)
-    return plain(np.log(sheet.v_oc / floats(v_oc, "v_oc")) / np.log(warmth))
+    temperature, voltage = _paired(sheet, temp_cell=temp_cell, v_oc=v_oc)
+    temperature_ratio = (temperature + KELVIN) / (sheet.temp_ref + KELVIN)
+    return plain(np.log(sheet.v_oc / voltage) / np.log(temperature_ratio))
 
 
 def isc_temperature_only(s: State) -> Array:

@@ -1,6 +1,6 @@
 """The workbench: two forms in; a model, a verdict, a figure and files out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 
 import ipywidgets as widgets
@@ -76,6 +76,13 @@ class Workbench(Panel):
     def curves(self) -> pv.CurveSet | None:
         """The curves that were read, if any."""
         return self._measured.curves
+
+    def _control_changed(self, change: Mapping[str, object]) -> None:
+        if change["owner"] is self.controls["recipe"]:  # a recipe brings its own extraction
+            with self._together():
+                self.controls["method"].value = RECIPES[str(change["new"])].extraction
+        else:
+            super()._control_changed(change)
 
     def _withdraw_result(self) -> None:
         """Take away a result that no longer belongs to the forms."""

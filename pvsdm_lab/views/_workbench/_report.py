@@ -12,6 +12,7 @@ from pvsdm_lab.circuit import Circuit, KeyPoints
 from pvsdm_lab.circuit._base import UNITS
 from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.fitting import CurveFit
+from pvsdm_lab.fitting._judge import NOISY, STEPPED
 from pvsdm_lab.io import to_spice
 from pvsdm_lab.io._parameters import parameters_csv, parameters_json
 from pvsdm_lab.io._writing import table_csv
@@ -32,6 +33,7 @@ _HEADINGS = {
     "temp_cell": "Cell temperature (°C)",
     "rmse": "RMSE (A)",
     "flag": "Flag",
+    "left_out": "Points left out",
 }
 
 
@@ -85,6 +87,8 @@ class Report:
     def verdict(self) -> str:
         """Return the result in a sentence."""
         if isinstance(self.fit, CurveFit):
+            if STEPPED in self.fit.flag or NOISY in self.fit.flag:
+                return f"The curve is flagged: {self.fit.flag}. Its parameters mean little."
             if loose := ", ".join(self.fit.undetermined):
                 return self.fit.reason or f"The curve does not determine {loose}."
             count = "four" if self.settings.dark else "five"

@@ -11,7 +11,7 @@ from pvsdm_lab.circuit import IVCurve
 from pvsdm_lab.extraction import Datasheet, Extraction, extract, family
 from pvsdm_lab.fitting import CurveFit, fit_curve
 from pvsdm_lab.io import datasets
-from pvsdm_lab.translation._recipe import reference_model
+from pvsdm_lab.translation._reference import reference_model
 from pvsdm_lab.views._style import (
     BLUE,
     CURRENT,
@@ -208,11 +208,16 @@ def fitted_curve(curve: IVCurve, fit: CurveFit, *, name: str = "") -> Figure:
         (VOLTAGE, CURRENT),
         (VOLTAGE, "Model less measured (mA)"),
         alt="A measured curve with the fitted circuit, and the residual at each point.",
-        title=f"{name}: RMSE {1000 * fit.rmse:.4g} mA ({fit.objective})",
+        title=f"{name}: RMSE {1000 * fit.rmse:.4g} mA ({fit.objective})"
+        + (f", flagged: {fit.flag}" if fit.flag else ""),
     )
-    v = np.linspace(curve.voltage.min(), curve.voltage.max(), 200)
+    unused = np.isnan(fit.residuals)
+    v = np.linspace(curve.voltage.min(), curve.voltage[~unused].max(), 200)
     left.plot(v, fit.circuit.current(v), color=BLUE, label="fit")
-    left.plot(curve.voltage, curve.current, label="measured", **DOTS)
+    left.plot(curve.voltage[~unused], curve.current[~unused], label="measured", **DOTS)
+    if unused.any():
+        label = f"left out ({unused.sum()})"
+        left.plot(curve.voltage[unused], curve.current[unused], "x", color=GREY, label=label)
     right.axhline(0, color=GREY)
     right.plot(curve.voltage, 1000 * fit.residuals, **DOTS | {"color": BLUE})
     return figure

@@ -1,5 +1,6 @@
 """Laws and recipes against measurements: lessons 07, 08 and 10."""
 
+import warnings
 from functools import cache, partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pvsdm_lab._errors import choose
+from pvsdm_lab._errors import InputWarning, choose
 from pvsdm_lab.extraction import extract
 from pvsdm_lab.fitting import fit_curve
 from pvsdm_lab.io import datasets
@@ -151,13 +152,10 @@ def parameter_laws(*, quantity: str) -> Figure:
     )
     for k, law in enumerate(laws):
         where: dict[str, Any] = {against: x, other: held}
-        ax.plot(
-            x,
-            adjust(fit, quantity, law=law, **where, method="cpm"),
-            _DASHES[k % 4],
-            color=CYCLE[k],
-            label=law,
-        )
+        # How far a law misses is what this figure shows, so it needs no warning too.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            values = adjust(fit, quantity, law=law, **where, method="cpm")
+        ax.plot(x, values, _DASHES[k % 4], color=CYCLE[k], label=law)
     if quantity in ("saturation_current", "resistance_shunt"):
         log_scale(ax)
     if limits := {"resistance_series": (0, 0.8), "resistance_shunt": (30, 1e4)}.get(quantity):

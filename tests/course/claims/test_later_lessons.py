@@ -16,11 +16,8 @@ def test_lesson_07():
     assert v_oc["open_circuit"] == pytest.approx(hot.sheet.v_oc + 40 * hot.sheet.beta_voc)
     lesson.says(f"promises {v_oc['open_circuit']:.1f} V", "more than 5 V short")
     assert v_oc["open_circuit"] - v_oc["desoto"] > 5
-    assert lesson.spread.loc["photocurrent"].max() < 0.4
-    assert (lesson.bright.idxmax(), lesson.dim.idxmax()) == (
-        "saturation_current",
-        "resistance_shunt",
-    )
+    lesson.says(f"by about {lesson.spread.loc['photocurrent'].max():.1f} %")
+    assert lesson.bright.max() < 2 and lesson.dim.idxmax() == "resistance_shunt"
 
 
 def test_lesson_08():

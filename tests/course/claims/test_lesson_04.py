@@ -98,11 +98,11 @@ def test_why_families_end_below_one():
     listed, low, ratio = lesson.listed, lesson.ends_low, lesson.ratio
     lesson.says(
         f"has {low.size:,} datasheets",
-        f"only {100 * low[ratio <= 0.94].mean():.0f} % of the families",
+        f"fewer than {np.ceil(100 * low[ratio <= 0.94].mean()):.0f} % of the families",
         f"Above 0.95, {100 * low[ratio > 0.95].mean():.0f} % do",
-        f"only {np.sum(low & (lesson.volts_per_cell < 0.5))} of the {low.sum():,}",
         f"= {1000 * 0.51 * 0.04 / 0.96:.0f} mV",
     )
+    assert np.min(listed.v_oc / listed.cells_in_series) > 0.4
     assert 0.19 < low.mean() < 0.22 and pv.extract(listed).ok.all()
     last_a = lesson.last_n * listed.cells_in_series * pv.thermal_voltage(25)
     assert np.all(last_a <= 1.005 * listed.v_mp * (1 / ratio - 1))  # (4.8) takes Iph as Isc
