@@ -11,7 +11,7 @@ from pvsdm_lab._display import progress_bar
 from pvsdm_lab._errors import InputWarning
 from pvsdm_lab.extraction import Datasheet
 from pvsdm_lab.io import datasets, read_nrel
-from pvsdm_lab.io._source import members
+from pvsdm_lab.io.text import members
 from pvsdm_lab.outdoor import compare
 
 

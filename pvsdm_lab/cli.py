@@ -13,10 +13,19 @@ from pvsdm_lab._batch import compare_files
 from pvsdm_lab._display import printable
 from pvsdm_lab.course._handing_out import hand_out
 from pvsdm_lab.course._lab import open_lab
-from pvsdm_lab.io._writing import table_csv, write_bytes
+from pvsdm_lab.io.export import table_csv, write_bytes
 from pvsdm_lab.outdoor._peers import PEERS
 
-_READING = ("by", "voltage", "current", "voltage_unit", "current_unit", "area", "decimal")
+_READING: tuple[str, ...] = (
+    "by",
+    "voltage",
+    "current",
+    "voltage_unit",
+    "current_unit",
+    "area",
+    "decimal",
+)
+_READING += ("sheet", "encoding", "layout")
 _SENSING = ("method", "power_share", "voltage_span", "series", "parallel", "cable_resistance")
 _COMPARING = ("methods", "by", "filters", "irradiance", "dirt", "diffuse", "spectrum", "soiling")
 

@@ -12,6 +12,9 @@ from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import InputError
 from pvsdm_lab._labels import Labels, aligned
 
+#: What a curve may know of its measurement, with the units.
+CONDITIONS = {"effective_irradiance": "W/m²", "temp_cell": "°C", "area": "cm²", "time": ""}
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class IVCurve(Tabular):
@@ -20,6 +23,15 @@ class IVCurve(Tabular):
     Points with a missing value (NaN, masked, −9999) are left out, and `notes` says so; a reader
     also lists there what it detected and converted.
 
+    Attributes
+    ----------
+    effective_irradiance, temp_cell, area, time
+        What is known of the measurement, in W/m², °C and cm², and as a Timestamp; else None. A
+        reader takes them as the file states them, uncorrected. `fit_curve` and `calibrate` use
+        them unless they are given others.
+
+    Examples
+    --------
     >>> len(IVCurve(voltage=[0, 10, 20], current=[5, 4.9, 0]))
     3
     """
@@ -28,6 +40,10 @@ class IVCurve(Tabular):
     current: Array
     name: str = ""
     notes: tuple[str, ...] = ()
+    effective_irradiance: float | None = None
+    temp_cell: float | None = None
+    area: float | None = None
+    time: pd.Timestamp | None = None
 
     def __post_init__(self) -> None:
         given, _ = aligned(voltage=self.voltage, current=self.current)
@@ -55,7 +71,9 @@ class IVCurve(Tabular):
 
     def _rows(self) -> list[Row]:
         rows = [("name", self.name, ""), ("voltage", self.voltage, "V")]
-        return [*rows, ("current", self.current, "A"), *(("note", n, "") for n in self.notes)]
+        rows += [("current", self.current, "A")]
+        rows += [(name, getattr(self, name), unit) for name, unit in CONDITIONS.items()]
+        return [*rows, *(("note", note, "") for note in self.notes)]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -64,6 +82,8 @@ class CurveSet(Tabular):
 
     Curve k holds the points from ``offsets[k]`` to ``offsets[k + 1]``, and is called
     ``labels[k]``. A number picks one curve; a slice, a mask or a list of positions picks a set.
+    `conditions` has a row for each curve, and a column for each of effective_irradiance,
+    temp_cell, area and time that is known for any; it is None if none is.
     """
 
     voltage: Array
@@ -71,6 +91,7 @@ class CurveSet(Tabular):
     offsets: Index
     labels: pd.Index
     notes: tuple[str, ...] = ()
+    conditions: pd.DataFrame | None = None
 
     @classmethod
     def of(cls, curves: Any, *, labels: Any = None) -> Self:
@@ -85,17 +106,30 @@ class CurveSet(Tabular):
                     f"curves holds a {type(item).__name__}, not an IVCurve. Use "
                     "IVCurve(voltage=..., current=...), or read_curve for a file."
                 )
+        labels = pd.RangeIndex(len(items)) if labels is None else pd.Index(labels)
+        known = {}
+        for name in CONDITIONS:
+            values = [getattr(item, name) for item in items]
+            if any(value is not None for value in values):
+                known[name] = values
         return cls(
             voltage=np.concatenate([np.empty(0), *(item.voltage for item in items)]),
             current=np.concatenate([np.empty(0), *(item.current for item in items)]),
             offsets=np.cumsum([0, *map(len, items)]),
-            labels=pd.RangeIndex(len(items)) if labels is None else pd.Index(labels),
+            labels=labels,
+            conditions=pd.DataFrame(known, index=labels) if known else None,
         )
 
     @property
     def sizes(self) -> Index:
         """The number of points in each curve."""
         return np.diff(self.offsets)
+
+    def _stated(self, name: str, otherwise: float = np.nan) -> Array:
+        """Return each curve's own irradiance or temperature, or `otherwise` where it has none."""
+        if self.conditions is None or name not in self.conditions:
+            return np.full(len(self), otherwise)
+        return self.conditions[name].fillna(otherwise).to_numpy(float)
 
     def _known_labels(self) -> Labels | None:
         """Return the labels to pair other values by; None if they merely count the curves."""
@@ -113,7 +147,10 @@ class CurveSet(Tabular):
             k = range(len(self))[index]
             part = slice(self.offsets[k], self.offsets[k + 1])
             name = str(self.labels[k])
-            return IVCurve(voltage=self.voltage[part], current=self.current[part], name=name)
+            known = {} if self.conditions is None else self.conditions.iloc[k].dropna().to_dict()
+            return IVCurve(
+                voltage=self.voltage[part], current=self.current[part], name=name, **known
+            )
         rows = np.arange(len(self))[index if isinstance(index, slice) else np.asarray(index)]
         sizes = self.sizes[rows]
         offsets = np.concatenate([[0], np.cumsum(sizes)])
@@ -124,10 +161,13 @@ class CurveSet(Tabular):
             offsets=offsets,
             labels=self.labels[rows],
             notes=self.notes,
+            conditions=None if self.conditions is None else self.conditions.iloc[rows],
         )
 
     def _rows(self) -> list[Row]:
         rows = [("curves", len(self), ""), ("points in each", self.sizes, "")]
+        if self.conditions is not None:
+            rows += [(name, x.to_numpy(), CONDITIONS[name]) for name, x in self.conditions.items()]
         return [*rows, *(("note", note, "") for note in self.notes)]
 
 

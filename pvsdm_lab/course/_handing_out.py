@@ -14,7 +14,7 @@ from pathlib import Path
 from pvsdm_lab._errors import InputError
 from pvsdm_lab._paths import DOCS, FIGURE_CODE, NOTEBOOKS
 from pvsdm_lab.course._editions import STAMP, examine, fingerprint, is_solution
-from pvsdm_lab.io._writing import write_bytes
+from pvsdm_lab.io.export import write_bytes
 
 MANUAL = "manual"
 _RECORD = ".written.json"  # in the manual's folder: the hash of each file as it was written there

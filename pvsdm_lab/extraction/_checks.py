@@ -185,3 +185,20 @@ def check_rating(findings: Findings, v: dict[str, Any], name: str, row: Any) -> 
         x=row.v_oc,
         y=v["v_oc"],
     )
+
+
+def check_relative_efficiency(findings: Findings, share: ArrayLike) -> None:
+    """Check the efficiency in dim light over the rated one."""
+    share = np.asarray(share)
+    findings.impossible(
+        (share < 0.4) | (share > 1.25),
+        "relative_efficiency = {x:g} is read as a share of the rated efficiency, such as 0.965. If "
+        'it is in per cent, write "{x:g} %".',
+        x=share,
+    )
+    findings.implausible(
+        share > 1.02,
+        "relative_efficiency = {x:g} is a gain in dim light, which is rare. A loss of 3 % is "
+        '"-3 %" or "97 %".',
+        x=share,
+    )

@@ -13,7 +13,7 @@ from pvsdm_lab._labels import Labelled, aligned
 from pvsdm_lab._physics import G_STC, T_STC, check_temperature, thermal_voltage
 from pvsdm_lab.extraction import _checks
 from pvsdm_lab.extraction._technology import THIN_FILM, is_one_of
-from pvsdm_lab.extraction._units import to_unit
+from pvsdm_lab.extraction._units import to_share, to_unit
 
 POINTS = {"i_sc": "A", "v_oc": "V", "i_mp": "A", "v_mp": "V"}
 COEFFICIENTS = {
@@ -82,6 +82,9 @@ class Datasheet(Tabular, Labelled):
         and the spectral correction.
     irrad_ref, temp_ref
         Where the three points were measured, in W/m² and °C, if not at STC.
+    relative_efficiency
+        The efficiency in a fifth of the rated light, 200 W/m², over the rated efficiency: 0.965,
+        ``"96.5 %"`` or ``"-3.5 %"``.
 
     Examples
     --------
@@ -108,6 +111,7 @@ class Datasheet(Tabular, Labelled):
     technology: Any = ""
     irrad_ref: Any = G_STC
     temp_ref: Any = T_STC
+    relative_efficiency: Values | str | None = None
 
     def __post_init__(self) -> None:
         units = POINTS | dict.fromkeys(("cells_in_series", "irrad_ref", "temp_ref"), "")
@@ -116,6 +120,8 @@ class Datasheet(Tabular, Labelled):
         for name, (unit, rated) in COEFFICIENTS.items():
             if given[name] is not None:
                 v[name] = to_unit(given[name], name, unit, v.get(rated, 100.0))
+        if given["relative_efficiency"] is not None:
+            v["relative_efficiency"] = to_share(given["relative_efficiency"], "relative_efficiency")
         texts = {name: np.asarray(given[name], str) for name in ("name", "technology")}
         rows = {name: row for name in ROWS if (row := getattr(self, name)) is not None}
         for name, row in rows.items():
@@ -130,6 +136,7 @@ class Datasheet(Tabular, Labelled):
             check_temperature(findings, v["temp_ref"], "temp_ref")
             g = v["irrad_ref"]
             findings.impossible(~(g > 0), "irrad_ref = {g:g} W/m² must be positive.", g=g)
+            _checks.check_relative_efficiency(findings, v.get("relative_efficiency", np.nan))
             for name, row in rows.items():
                 _checks.check_rating(findings, v, name, row)
         findings.report()
@@ -184,6 +191,7 @@ class Datasheet(Tabular, Labelled):
         rows += [(name, getattr(self, name), unit) for name, unit in POINTS.items()]
         rows += [("p_mp", self.p_mp, "W"), ("cells_in_series", self.cells_in_series, "")]
         rows += [(name, getattr(self, name), unit) for name, (unit, _) in COEFFICIENTS.items()]
+        rows += [("relative_efficiency", self.relative_efficiency, "")]
         if np.any(self.irrad_ref != G_STC) or np.any(self.temp_ref != T_STC):
             rows += [("irrad_ref", self.irrad_ref, "W/m²"), ("temp_ref", self.temp_ref, "°C")]
         for name in ROWS:

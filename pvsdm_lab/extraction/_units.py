@@ -67,3 +67,21 @@ def to_unit(value: Any, field: str, unit: str, rated: Any = None) -> Array:
     if failures:
         warn(f"{len(failures)} of {items.size} elements count as not given. {failures[0]}")
     return np.where(relative, numbers * rated, numbers) if relative.any() else numbers
+
+
+def to_share(value: object, field: str) -> Array:
+    """Return numbers as they are, and "96.5 %" or its change, "-3.5 %", as 0.965."""
+    items = np.asarray(value, dtype=object)
+    shares = np.full(items.shape, np.nan)
+    for index, item in np.ndenumerate(items):
+        if isinstance(item, str):
+            number, unit = split_quantity(item, field)
+            if unit not in ("", "%"):
+                raise InputError(
+                    f"{field} = {item!r} has a unit that does not fit. Use %, or none."
+                )
+            is_a_change = abs(number) < 50
+            shares[index] = number / 100 + is_a_change if unit else number
+        elif item is not None:
+            shares[index] = floats(item, field)
+    return shares

@@ -75,9 +75,10 @@ def calibrate(
     sheet
         The module's datasheet, which supplies whatever the curves cannot.
     effective_irradiance, temp_cell
-        Reference sensors, one value for each curve, in W/m² and °C. Without the first, the scale
-        of irradiance rests on the rated Isc; without the second, that of temperature rests on
-        the rated Voc and β.
+        Reference sensors, one value for each curve, in W/m² and °C. By default they are the
+        curves' own, if their file stated them; NaN means none. Without the first, the scale of
+        irradiance rests on the rated Isc; without the second, that of temperature rests on the
+        rated Voc and β.
 
     Examples
     --------
@@ -91,6 +92,10 @@ def calibrate(
     fit, curves = reference_model(sheet), CurveSet.of(curves)
     if len(curves) > MOST_CURVES:
         raise InputError(f"{len(curves)} curves are more than needed: pick at most {MOST_CURVES}.")
+    if effective_irradiance is None:
+        effective_irradiance = curves._stated("effective_irradiance")
+    if temp_cell is None:
+        temp_cell = curves._stated("temp_cell")
     g, t = in_order_of(curves, effective_irradiance=effective_irradiance, temp_cell=temp_cell)
     g, t = conditions(g, t, fit.sheet.irrad_ref)
     first, alone = sense(curves, fit), fit_quietly(curves, None, T_STC, 1, "current", {}, {})[0]

@@ -24,6 +24,13 @@ _IMPLICIT = {"current": False, "implicit": True}
 _MISMATCH = 0.01  # systematic residual over the curve's current; Sandia's curves stay under 0.004
 
 
+class _Fallback(float):
+    """A default that counts only where the curve has no value of its own."""
+
+
+_OWN_OR_STC = _Fallback(T_STC)
+
+
 def _refusals(model: CurveModel, free: Array, dark_allowed: Any) -> Any:
     """Return for each curve why it cannot be fitted, or an empty text."""
     v, i = model.voltage, model.current
@@ -74,7 +81,7 @@ def fit_curve(
     curve: IVCurve | CurveSet | Iterable[IVCurve],
     *,
     cells_in_series: ArrayLike | None = None,
-    temp_cell: ArrayLike = T_STC,
+    temp_cell: ArrayLike = _OWN_OR_STC,
     diodes: int = 1,
     objective: str = "current",
     bounds: Mapping[str, Any] | None = None,
@@ -87,7 +94,8 @@ def fit_curve(
     curve
         One curve that cannot be fitted raises `InputError`; among many it gets `ok` false.
     cells_in_series, temp_cell
-        Only turn a = n·Ns·kT/q into an ideality factor. The temperature is in °C.
+        Only turn a = n·Ns·kT/q into an ideality factor. The temperature is in °C; if you give
+        none, it is the curve's own `temp_cell`, or else 25.
     diodes
         1, 2 or 3. With more than one the result is the best of several starts.
     objective
@@ -115,8 +123,11 @@ def fit_curve(
     >>> f"{fit.rmse:.6e} A, n = {fit.ideality:.3f}"
     '7.730063e-04 A, n = 1.477'
     """
+    curves = CurveSet.of(curve)
+    if temp_cell is _OWN_OR_STC:
+        temp_cell = curves._stated("temp_cell", otherwise=T_STC)
     fit, doubts = fit_quietly(
-        CurveSet.of(curve), cells_in_series, temp_cell, diodes, objective, bounds or {}, fixed or {}
+        curves, cells_in_series, temp_cell, diodes, objective, bounds or {}, fixed or {}
     )
     one = isinstance(curve, IVCurve)
     if one and np.isnan(fit.rmse).all():

@@ -1,11 +1,26 @@
-"""Readers, writers, and data sets by name."""
+"""Readers, writers, and data sets by name.
 
-from pvsdm_lab.io._curves import read_curve, read_curves
-from pvsdm_lab.io._datasheets import read_datasheet
-from pvsdm_lab.io._nrel import read_nrel
-from pvsdm_lab.io._other_tools import to_pvlib, to_spice, write_spice
-from pvsdm_lab.io._parameters import read_parameters, write_parameters
-from pvsdm_lab.io._writing import write_nrel, write_table
+==============  ==============================================================================
+``text``        From a path, an upload or a workbook to a table of cells. All readers start here.
+``curves``      `read_curve` and `read_curves`.
+``datasheets``  `read_datasheet`.
+``nrel``        `read_nrel` and `write_nrel`.
+``datasets``    Data by name, embedded or downloaded.
+``export``      Parameters and tables as files, and models for other programs.
+==============  ==============================================================================
+"""
+
+from pvsdm_lab.io.curves import read_curve, read_curves
+from pvsdm_lab.io.datasheets import read_datasheet
+from pvsdm_lab.io.export import (
+    read_parameters,
+    to_pvlib,
+    to_spice,
+    write_parameters,
+    write_spice,
+    write_table,
+)
+from pvsdm_lab.io.nrel import read_nrel, write_nrel
 
 __all__ = [
     "read_curve",

@@ -62,6 +62,7 @@ class ReferenceUnknowns:
             alpha_sc=float(alpha),
             beta_voc=float(beta),
             **dict.fromkeys(("gamma_pmp", "alpha_imp", "beta_vmp", "noct", "low_light")),
+            relative_efficiency=None,
         )
         constants = {
             "series_slope": slope,

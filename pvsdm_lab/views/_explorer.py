@@ -14,7 +14,7 @@ from pvsdm_lab._display import as_html
 from pvsdm_lab._errors import InputError
 from pvsdm_lab.circuit import Circuit
 from pvsdm_lab.io import datasets, read_datasheet, read_nrel
-from pvsdm_lab.io._writing import table_csv
+from pvsdm_lab.io.export import table_csv
 from pvsdm_lab.outdoor import DIRT, FILTERS, OutdoorData, compare, summarise
 from pvsdm_lab.outdoor._compare import predict
 from pvsdm_lab.outdoor._peers import PEERS

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from pvsdm_lab._errors import choose
-from pvsdm_lab.io._writing import write_bytes
+from pvsdm_lab.io.export import write_bytes
 from pvsdm_lab.views._style import INK, add_missing_legend
 
 Pixels = NDArray[np.uint8]  # rows, columns, and red, green, blue and opacity

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pvsdm_lab as pv
-from pvsdm_lab.io import _curves
+from pvsdm_lab.io.curves import _readers
 
 MODULE = pv.extract(pv.datasets.module("Semeraro")).circuit
 V, J = (x.round(4) for x in MODULE.curve(30))
@@ -303,7 +303,7 @@ def test_garbled_text_gives_a_curve_or_an_input_error(noise, place):
 
 
 def test_what_is_too_large_is_refused_packed_or_not(tmp_path):
-    big = b"1,2\n" * (_curves.ONE_LIMIT // 4 + 1)
+    big = b"1,2\n" * (_readers.ONE_LIMIT // 4 + 1)
     book = io.BytesIO(workbook(a=[[1, 2]]))
     plain = io.BytesIO()
     for file in (book, plain):

@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 import pvsdm_lab as pv
-from pvsdm_lab.io import _catalogue
+from pvsdm_lab.io.datasets import _catalogue
 
 CONTENT = b"some data"
 

@@ -11,13 +11,13 @@ import pytest
 
 import pvsdm_lab as pv
 from pvsdm_lab.io import (
-    _writing,
     read_parameters,
     to_pvlib,
     to_spice,
     write_parameters,
     write_table,
 )
+from pvsdm_lab.io.export import _files
 from tests.conftest import require
 
 NAME = '=1+1, "<b>$x$"\n.end µ '
@@ -91,7 +91,7 @@ def test_no_text_in_a_table_becomes_a_formula(tmp_path):
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     (path := tmp_path / "p.csv").write_text("old")
-    with pytest.raises(KeyboardInterrupt), _writing.replacing(path) as file:
+    with pytest.raises(KeyboardInterrupt), _files.replacing(path) as file:
         file.write(b"half")
         raise KeyboardInterrupt
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import pvsdm_lab as pv
-from pvsdm_lab.io import _source, write_nrel
+from pvsdm_lab.io import write_nrel
+from pvsdm_lab.io.text import _source
 from tests.io.test_curves import workbook
 
 TRUTH = pv.datasets.simulated(every=100)

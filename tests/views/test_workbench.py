@@ -242,3 +242,18 @@ def test_a_recipe_brings_its_own_extraction_and_another_is_warned_of():
     assert "method='desoto')\ncircuit" in bench.code and not bench._messages.warnings
     bench.controls["method"].value = "atay"
     assert "contradict the datasheet" in bench._messages.widget.value
+
+
+def test_a_files_own_conditions_are_used_until_a_slider_is_moved():
+    first, second = (
+        f"Irradiance (W/m2),{g}\nCell temperature (C),{t}\n{as_text(CURVES[k])}"
+        for k, g, t in ((0, 613, 38.5), (900, 900, 50))
+    )
+    bench = with_sandias_module(a=first, b=second)
+    assert "temp_cell=38.5" in bench.code and "The file states 38.5 °C" in bench._verdict.value
+    bench.controls["view"].value = COMPARE
+    assert "effective_irradiance=613.0, temp_cell=38.5" in bench.code
+    bench.controls["temp_cell"].value = 41
+    assert "effective_irradiance=613.0, temp_cell=41," in bench.code
+    bench.controls["curve"].value = 1
+    assert "effective_irradiance=900.0, temp_cell=50.0" in bench.code

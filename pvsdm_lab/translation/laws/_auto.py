@@ -148,7 +148,7 @@ def _ideality_slope(warm: State, rs: Values, shunt: Array, stated: Array) -> Arr
     known = (photocurrent(warm), diode_at_oc, v_oc, rs, shunt, stated)
 
     def excess(
-        a: Array, iph: Array, diode: Array, v_oc: Array, rs: Array, shunt: Array, stated: Array
+        a: Array, iph: Array, diode: Array, v_oc: Array, rs: Values, shunt: Array, stated: Array
     ) -> Array:
         return _power(iph, diode / np.expm1(v_oc / a), rs, shunt, a) / stated - 1
 

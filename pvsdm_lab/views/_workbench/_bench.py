@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 import pvsdm_lab as pv
 from pvsdm_lab._display import as_html
-from pvsdm_lab.circuit._curve import is_dark
+from pvsdm_lab._physics import G_STC
+from pvsdm_lab.circuit._curve import CONDITIONS, is_dark
 from pvsdm_lab.extraction._methods import quick_methods
 from pvsdm_lab.translation import RECIPES
 from pvsdm_lab.views import figures
@@ -42,12 +43,13 @@ class Workbench(Panel):
     """The panel of lesson 13. `code` is the Python that reproduces what it shows."""
 
     def __init__(self) -> None:
-        self.form = SheetForm(pv.datasets.module("Semeraro"), self.redraw)
+        self.form = SheetForm(pv.datasets.module("Semeraro"), self._new_sheet)
         self._measured = CurveForm(self._withdraw_result, self._new_curves)
         self.upload, self.reading = self._measured.files.upload, self._measured.fields
         self.cells = field("Cells in series", placeholder="only to turn a into n")
         self.cells.observe(self.redraw, "value")
         self.code = ""
+        self._stated: dict[str, tuple[int, float]] = {}  # a slider's position, and the file's value
         self._result: Report | None = None
         self._verdict, self._report = widgets.HTML(), widgets.HTML()
         self._downloads = Task("Prepare downloads", self._links)
@@ -81,8 +83,44 @@ class Workbench(Panel):
         if change["owner"] is self.controls["recipe"]:  # a recipe brings its own extraction
             with self._together():
                 self.controls["method"].value = RECIPES[str(change["new"])].extraction
+        elif change["owner"] is self.controls["curve"] and not self._paused:
+            with self._together():
+                self._follow_the_curve()
         else:
             super()._control_changed(change)
+
+    def _new_sheet(self) -> None:
+        """Let the slider of irradiance reach what the device is rated at, as for a concentrator."""
+        light = self.controls["effective_irradiance"]
+        with self._together():
+            if self.form.sheet is not None:
+                top = round(1.5 * max(self.form.sheet.irrad_ref, G_STC))
+                if top != light.max:
+                    light.max = top
+                    light.value = round(0.8 * top / 1.5)
+
+    def _follow_the_curve(self) -> None:
+        """Move the sliders to the conditions that the chosen curve's file states."""
+        self._stated = {}
+        for name in ("effective_irradiance", "temp_cell") if self.curves else ():
+            stated = getattr(self._curves()[self.controls["curve"].value], name)
+            if stated is not None:
+                control = self.controls[name]
+                control.value = round(stated / control.step) * control.step
+                self._stated[name] = (control.value, round(stated, 2))
+
+    def _with_stated(self, settings: Settings) -> tuple[Settings, list[str]]:
+        """Use the file's own conditions, to the digit, where a slider still stands on them."""
+        kept = {
+            name: stated
+            for name, (position, stated) in self._stated.items()
+            if getattr(settings, name) == position and name in _script.CONTROLS[settings.view]
+        }
+        if not kept or settings.view == MODEL:
+            return settings, []
+        shown = " and ".join(f"{value:g} {CONDITIONS[name]}" for name, value in kept.items())
+        remark = f"The file states {shown}; move a slider to use another value."
+        return replace(settings, **kept), [remark]  # type: ignore[arg-type]
 
     def _withdraw_result(self) -> None:
         """Take away a result that no longer belongs to the forms."""
@@ -95,6 +133,7 @@ class Workbench(Panel):
         view = self.controls["view"]
         with self._together():
             self.controls["curve"].max = len(self.curves or [0]) - 1
+            self._follow_the_curve()
             if self.curves and view.value in (MODEL, METHODS):
                 view.value = FIT
             elif not self._measured.name and view.value not in (MODEL, METHODS):
@@ -140,7 +179,7 @@ class Workbench(Panel):
         if cells:
             remarks.append(
                 f"The ideality factor is for {cells} cell{'s' * (cells > 1)} in series ({known}), "
-                f"at the slider's {settings.temp_cell} °C."
+                f"at {settings.temp_cell} °C."
             )
         else:
             remarks.append("To get the ideality factor, type the number of cells in series.")
@@ -194,6 +233,7 @@ class Workbench(Panel):
     def _run(self, settings: Settings) -> Figure:
         """Run a view's code, and show its verdict, its tables and the code itself."""
         view, remarks, cautions = settings.view, list[str](), list[str]()
+        settings, from_file = self._with_stated(settings)
         if view in (MODEL, METHODS):
             self._sheet()
             name = self.form.title
@@ -218,7 +258,7 @@ class Workbench(Panel):
         self.code = "\n".join(
             [*self._opening_lines(view, name), *lines, *_script.printing(settings)]
         )
-        verdict = notice(" ".join([report.verdict(), *remarks]), "info")
+        verdict = notice(" ".join([report.verdict(), *remarks, *from_file]), "info")
         self._verdict.value = "".join(notice(text, "warn") for text in cautions) + verdict
         self._report.value = (
             '<div class="jp-RenderedHTMLCommon" style="display:flex;flex-wrap:wrap;gap:0 3em;'

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
+from pvsdm_lab._errors import choose
 from pvsdm_lab.circuit import CurveSet
 from pvsdm_lab.io import read_curves
 from pvsdm_lab.views._controls import field, set_shown, wrapped
@@ -20,6 +21,8 @@ _OPTIONS = {
     "decimal": ". or ,",
     "sheet": "worksheet",
     "by": "the column that names each curve",
+    "layout": "as a message names it",
+    "dayfirst": "True or False",
     "encoding": "such as cp1251",
 }
 _NOTES_SHOWN = 8
@@ -64,7 +67,10 @@ class CurveForm:
     def _typed_options(self) -> dict[str, str | int]:
         options: dict[str, str | int] = {}
         for name, entry in self.fields.items():
-            if text := entry.value.strip():
+            text = entry.value.strip().strip("'")  # advice is given as Python, with its quotes
+            if text and name == "dayfirst":
+                options[name] = choose({"true": True, "false": False}, text.lower(), name)
+            elif text:
                 is_position = name in ("voltage", "current") and text.isdecimal()
                 options[name] = int(text) if is_position else text
         return options

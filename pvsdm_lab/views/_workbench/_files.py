@@ -11,7 +11,7 @@ import ipywidgets as widgets
 
 from pvsdm_lab._errors import InputError
 from pvsdm_lab._paths import UPLOAD_LIMIT_VARIABLE
-from pvsdm_lab.io._writing import write_bytes
+from pvsdm_lab.io.export import write_bytes
 from pvsdm_lab.views._controls import field, wrapped
 
 FOLDER = "uploads"

@@ -14,8 +14,7 @@ from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.fitting import CurveFit
 from pvsdm_lab.fitting._judge import NOISY, STEPPED
 from pvsdm_lab.io import to_spice
-from pvsdm_lab.io._parameters import parameters_csv, parameters_json
-from pvsdm_lab.io._writing import table_csv
+from pvsdm_lab.io.export import parameters_csv, parameters_json, table_csv
 from pvsdm_lab.views._pictures import export
 from pvsdm_lab.views._workbench._script import SENSE, Settings
 

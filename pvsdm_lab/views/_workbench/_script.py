@@ -31,8 +31,8 @@ class Settings:
     view: str
     method: str
     recipe: str
-    effective_irradiance: int
-    temp_cell: int
+    effective_irradiance: float
+    temp_cell: float
     curve: int
     cells_in_series: int | None = None
     dark: bool = False

@@ -29,6 +29,7 @@ _LABELS = {
     "alpha_sc": "α of Isc, with unit",
     "beta_voc": "β of Voc, with unit",
     "gamma_pmp": "γ of Pmp, with unit",
+    "relative_efficiency": "Rel. efficiency, 200 W/m²",
 }
 _TEXTS = ("name", "technology")
 _REFERENCE = {"irrad_ref": G_STC, "temp_ref": T_STC}
@@ -100,6 +101,8 @@ class SheetForm:
             if name in COEFFICIENTS and name in values:
                 rated = values.get(COEFFICIENTS[name][1], 100)
                 value = f"{100 * value / rated:.6g} %/K" if value == value else ""
+            if name == "relative_efficiency" and name in values:
+                value = f"{100 * value:.6g} %" if value == value else ""
             entry.value = f"{value:.8g}" if isinstance(value, float) else str(value)
         self._filling = False
         unusual = [name for name, usual in _REFERENCE.items() if values[name] != usual]

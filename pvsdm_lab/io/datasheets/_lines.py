@@ -1,0 +1,74 @@
+"""Labels and values in a line of plain text, such as one pasted from a maker's PDF."""
+
+import re
+from itertools import takewhile
+
+from pvsdm_lab.io.datasheets._labels import TEXTS, field_of
+from pvsdm_lab.io.text import tidy
+
+_NUMBER = r"[-+]?\s?(?:\d+(?:[.,]\d+)*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_UNIT = (
+    r"(?:[mμuk]?[AVW]p?|%|ppm)?\s?/\s?(?:°\s?|º|deg\.?\s?)?[CKF]|[km]?W\s?/\s?c?m\^?2|[mμuk]?[AVW]p?"
+    r"|%|[°ºo]\s?[CF]|K|suns?"
+)
+_TOLERANCE = r"\s?(?:±|\+/-)\s?[\d.,]+"
+# A value stands alone: it is no part of a word such as STC1 or m2.
+_VALUE = re.compile(
+    rf"(?:(?<=[\s:=/])|^)(?:-?\({_NUMBER}{_TOLERANCE}\)|{_NUMBER})(?:\s?(?:{_UNIT}))?(?:{_TOLERANCE})?"
+    rf"(?:\s?(?:{_UNIT}))?(?![\w°]|[.,]\d|-\w)\**"
+)
+_BRACKETS = re.compile(r"\([^)±]*\)|\[[^\]]*\]")
+
+
+def _is_part_of_label(line: str, start: int, value: re.Match[str]) -> bool:
+    """Say whether a number belongs to the label that begins at `start`."""
+    label, rest = line[start : value.start()], line[value.end() :]
+    names_a_condition = re.search(r"(\bat|@|\bbei)\s*$", label) and re.search("m2|°", value[0])
+    is_footnote = re.fullmatch("[1-9]", value[0].strip()) and re.match(
+        r"\s+[^\W\dxX]|\s+[(\[]", rest
+    )
+    return bool(names_a_condition or (is_footnote and label.strip()))
+
+
+def _name_and_text(line: str) -> list[str]:
+    """Split a line that gives a name or a technology: free text, whatever numbers it holds."""
+    words = line.split(" ")
+    wordy = list(takewhile(lambda word: not re.search(r"\d", word), words[:6]))
+    for count in range(
+        len(wordy), 0, -1
+    ):  # the longest label counts: "Module Temperature" is no name
+        label = " ".join(words[:count])
+        if name := field_of(label).name:
+            rest = " ".join(words[count:])
+            is_generic = label.lower().strip(":") == "module" and not label.endswith(":")
+            return [label, rest] if name in TEXTS and rest and not is_generic else []
+    return []
+
+
+def segments(line: str) -> list[list[str]]:
+    """Split a line into its labels, each followed by its values.
+
+    >>> segments("Coefficient of ISC α [% / K] +0.05 Coefficient of VOC β [% / K] −0.29")
+    [['Coefficient of ISC α [% / K]', '+0.05'], ['Coefficient of VOC β [% / K]', '-0.29']]
+    """
+    line = re.sub(r"\s+", " ", re.sub(r"\s+#.*", "", tidy(line[:1000])))
+    if named := _name_and_text(line):
+        return [named]
+
+    bracketed = [found.span() for found in _BRACKETS.finditer(line)]
+    found: list[list[str]] = []
+    start = 0
+    for value in _VALUE.finditer(line):
+        in_brackets = any(left < value.start() < right for left, right in bracketed)
+        if value.start() < start or in_brackets or _is_part_of_label(line, start, value):
+            continue
+        label = line[start : value.start()].strip(" :=/|,;")
+        if label or not found:
+            found.append([label])
+        start = value.end()
+        if field_of(label).name == "cells_in_series":  # such as "6 x 24 half cells"
+            found[-1].append(line[value.start() :].strip())
+            return found
+        found[-1].append(value[0].strip().rstrip("*"))
+    rest = line[start:].strip(" :=/|,;")
+    return [*found, [rest]] if rest else found

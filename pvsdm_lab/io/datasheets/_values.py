@@ -1,0 +1,135 @@
+"""From a label's text to the value of a field, with its unit."""
+
+import re
+
+from pvsdm_lab._errors import InputError
+from pvsdm_lab._physics import G_STC, T_STC
+from pvsdm_lab.extraction._datasheet import COEFFICIENTS
+from pvsdm_lab.extraction._units import split_quantity
+from pvsdm_lab.io.datasheets._labels import CONDITION, TEXTS, field_of
+from pvsdm_lab.io.datasheets.layouts import Record
+from pvsdm_lab.io.text import MISSING, irradiance_in, number, temperature_in, tidy
+
+_COUNT = r"(\d+)(?:\s*[x×*]\s*\(?\s*(\d+))?(?:\s*[x×*]\s*(\d+))?"
+_CUTS = {r"half|halb|1/2|split": 2, r"third|1/3|triple.?cut": 3}
+
+
+def _product(found: re.Match[str]) -> int:
+    first, second, third = (int(factor or 1) for factor in found.groups()[:3])
+    return first * second * third
+
+
+def _cells_in_series(label: str, text: str) -> str:
+    """Return the cells in series from "72 cells", "6 x 12", "144 half-cut" or "60 (120 half)"."""
+    text = tidy(text).lower()
+    if not (leading := re.match(_COUNT + r"(?![\d.,/])", text)):
+        return text
+    if in_series := re.search(r"(\d+)\s*(?:cells?\s*)?in\s+(?:series|reihe)", text):
+        return in_series[1]
+    for words, pieces in _CUTS.items():
+        # The word belongs to the count that it follows, which may be the one in brackets.
+        if inner := re.search(rf"[(\[,]\s*{_COUNT}[a-z\s-]*(?:{words})", text):
+            return f"{_product(inner) / pieces:g}"
+        if re.search(words, f"{label.lower()} {text}"):
+            return f"{_product(leading) / pieces:g}"
+    return str(_product(leading))
+
+
+def _irradiance(label: str, text: str, label_unit: str) -> float:
+    """Return an irradiance in W/m². 1,000 and 1.000 are a thousand, unless the unit is larger."""
+    text = tidy(text)
+    size = irradiance_in(text) or irradiance_in(label_unit)
+    if size in (None, 1):
+        text = re.sub(r"^([1-9]\d{0,2})[.,' ](\d{3})(?!\d)", r"\1\2", text)
+    value, unit = split_quantity(text, label)
+    if size is None and (unit or value < 5):
+        raise InputError(f"{label.strip()} = {text!r} needs its unit, such as W/m2 or kW/m2.")
+    return value * (size or 1)
+
+
+def _temperature(label: str, text: str, label_unit: str) -> float:
+    """Return a temperature in °C, from one in °C, °F or K."""
+    text = _without_tolerance(tidy(text))
+    value, unit = split_quantity(text, label)
+    first_unit = re.split(r"[(/±]", unit)[0]  # "45 °C (113 °F)" is in °C
+    scale, offset = temperature_in(first_unit) or temperature_in(label_unit) or (1, 0)
+    return round(scale * value + offset, 9)
+
+
+def _without_tolerance(text: str) -> str:
+    """Return "-(80±10)mV/K" as "-80mV/K"."""
+    return re.sub(r"\(?([-+]?[\d.,]+)\s*(?:±|\+/-)\s*[\d.,]+\)?(?!\s*%\s*$|[\d.,])", r"\1", text)
+
+
+def _with_unit(field: str, text: str, label_unit: str) -> str:
+    """Return a rated value or a coefficient as a text that `Datasheet` understands."""
+    text = _without_tolerance(re.sub(r"^([-+])\s+", r"\1", tidy(text).strip("“”\"'")))
+    if label_unit and number(text, "," if "," in text else ".") is not None:
+        text += f" {label_unit}"
+    if field in COEFFICIENTS and text.endswith("%"):
+        return text + "/K"
+    if field in COEFFICIENTS and (per_degree_f := re.search(r"/\s*(?:°|deg\.?)?\s*F$", text)):
+        value, unit = split_quantity(text[: per_degree_f.start()], field)
+        return f"{1.8 * value:.12g} {unit}/K"
+    return text
+
+
+def _relative_efficiency(label: str, text: str, label_unit: str) -> str:
+    """Return the efficiency at 200 W/m² over that at STC, from itself or from its loss."""
+    value, unit = split_quantity(tidy(text).lstrip("≥≤<>~ "), label)
+    if re.search("red|loss|drop", label.lower()):
+        return f"{100 - abs(value):g} %"
+    return f"{value:g} %" if unit or label_unit or not 0.5 < value < 1.2 else f"{value:g}"
+
+
+def _is_at_stc(label: str, text: str) -> bool:
+    if "irrad" in label.lower():
+        return abs(_irradiance(label, text, field_of(label).unit) / G_STC - 1) <= 0.02
+    return abs(_temperature(label, text, field_of(label).unit) - T_STC) <= 0.5
+
+
+def values_of(record: Record, name: str, doubts: list[str]) -> dict[str, str]:
+    """Return one module's values by field, each as a text with its unit; add to `doubts`."""
+    values: dict[str, str] = {}
+    counts = [label.lower() for label, _ in record if field_of(label).name == "cells_in_series"]
+    one_says_series = len(counts) > 1 and re.search("series|reihe", " ".join(counts))
+    for label, written in record:
+        (field, unit), text = field_of(label), written.strip()
+        if (
+            not field
+            and CONDITION.fullmatch(label)
+            and text[:1].isdigit()
+            and not _is_at_stc(label, text)
+        ):
+            doubts.append(
+                f"{name} states {label.strip()} = {text}, but its values are read as at STC. If "
+                "they are not, use the labels 'Reference irradiance' and 'Reference temperature'."
+            )
+        if not field or tidy(text).lower() in MISSING:
+            continue
+
+        if field == "cells_in_series":
+            if one_says_series and not re.search("series|reihe", label.lower()):
+                continue  # the count of all cells, beside that of those in series
+            if len(counts) > 1 and not text[0].isdigit():
+                continue  # a description of the cells
+            text = _cells_in_series(label, text)
+        elif field.endswith(("effective_irradiance", "irrad_ref")):
+            text = str(_irradiance(label, text, unit))
+        elif field.endswith(("temp_cell", "temp_ref")):
+            text = str(_temperature(label, text, unit))
+        elif field == "relative_efficiency":
+            text = _relative_efficiency(label, text, unit)
+        elif field not in TEXTS:
+            text = _with_unit(field, text, unit)
+
+        first = values.setdefault(field, text)
+        if first == text or field in TEXTS or field.endswith("p_mp"):
+            continue
+        if field in COEFFICIENTS and ("%" in first) != ("%" in text):
+            continue  # the same coefficient, as a share and in its own unit
+        raise InputError(
+            f"{name} gives {field} twice, as {first!r} and {text!r}. If the second belongs to "
+            "other conditions, put a line such as 'NOCT' or 'Low light' above that block."
+        )
+    return values

@@ -1,0 +1,29 @@
+"""Results as files, and models in the forms that other programs take.
+
+`pvsdm_lab.io` lists the public names. The others here serve the panels and the command line.
+"""
+
+from pvsdm_lab.io.export._files import guarded, replacing, table_csv, write_bytes, write_table
+from pvsdm_lab.io.export._parameters import (
+    parameters_csv,
+    parameters_json,
+    read_parameters,
+    write_parameters,
+)
+from pvsdm_lab.io.export._pvlib import to_pvlib
+from pvsdm_lab.io.export._spice import to_spice, write_spice
+
+__all__ = [
+    "guarded",
+    "parameters_csv",
+    "parameters_json",
+    "read_parameters",
+    "replacing",
+    "table_csv",
+    "to_pvlib",
+    "to_spice",
+    "write_bytes",
+    "write_parameters",
+    "write_spice",
+    "write_table",
+]

@@ -1,0 +1,76 @@
+"""One cell of a table: its text, and the number that it holds."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from pvsdm_lab.extraction._units import DASHES
+
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "."}
+NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*\d|\d|[.,]\d+)\.?(?:[ed][+-]?\d+)?", re.IGNORECASE)
+GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+(?:[{other}]\d*)?")
+    for mark, other in (",.", ".,")
+}
+#: The label of a row that sums up the rows above it.
+SUMMARY = re.compile(
+    r"(grand )?(totals?|sum(me)?|mean|average|avg|median|max(imum)?|min(imum)?|"
+    r"std\.?|mpp|p?max|voc|isc)\W*",
+    re.IGNORECASE,
+)
+
+
+def tidy(cell: str) -> str:
+    """Return a cell without padding, and with plain forms of dashes, spaces and superscripts."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell.translate(DASHES))
+        cell = cell.replace("’", "'").replace("\ufeff", "").replace("\u200b", "")
+    return cell.strip(" \t\r\n\0\x1a")
+
+
+def number(cell: str, decimal: str = ".") -> float | None:
+    """Return the number in a cell, NaN if the cell marks a missing one, and None for text."""
+    if decimal == "." and "_" not in cell:
+        try:
+            return value if math.isfinite(value := float(cell)) else np.nan
+        except ValueError:
+            pass
+    cell = tidy(cell).lstrip("'")
+    if cell.lower() in MISSING:
+        return np.nan
+    if not NUMBER.fullmatch(cell):
+        return None
+    thousands = "," if decimal == "." else "."
+    if GROUPED[thousands].fullmatch(cell):
+        cell = re.sub(f"[{thousands}' ]", "", cell)
+    try:
+        return float(cell.lower().replace(",", ".").replace("d", "e"))
+    except ValueError:
+        return None
+
+
+def is_number(cell: str) -> bool:
+    """Say whether a cell holds a number, with either decimal mark."""
+    value = number(cell)
+    value = number(cell, ",") if value is None else value
+    return value is not None and not np.isnan(value)
+
+
+def cell_at(row: Sequence[str], column: int) -> str:
+    """Return a tidy cell, empty if the row is shorter."""
+    return tidy(row[column]) if column < len(row) else ""
+
+
+def text_at(row: Sequence[str], column: int) -> str:
+    """Return a name or label as it was written, but for padding."""
+    return row[column].strip().strip("\0\x1a\ufeff") if column < len(row) else ""
+
+
+def with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
+    """Join a row of names and the row of units under it."""
+    pairs = zip_longest(map(tidy, names), map(tidy, units), fillvalue="")
+    return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]

@@ -1,0 +1,42 @@
+"""Irradiance, temperature and area, in the units that files give them."""
+
+import re
+
+from pvsdm_lab._physics import G_STC, KELVIN
+
+AREAS = {"cm": 1.0, "m": 1e4, "mm": 1e-2}  # of a square of that side, in cm²
+_PER_AREA = r"(?:/|per|_per_|_)?\s*\(?(?P<side>c?m)\s*(?:\^|\*\*)?\(?-?2"
+_IRRADIANCE = re.compile(rf"(?<![a-z])(?P<prefix>[km]?)w[\s.·*]*{_PER_AREA}")
+_AREA = re.compile(r"(?<![a-z/])(?:([cm]?m)\s*\^?2|sq\.?\s*([cm]?m))")
+
+
+def irradiance_in(text: str) -> float | None:
+    """Return the size in W/m² of the unit of irradiance that a tidy text holds, if any.
+
+    >>> irradiance_in("kW/m2"), irradiance_in("Light (mW cm-2)"), irradiance_in("1 sun")
+    (1000.0, 10.0, 1000.0)
+    """
+    text = text.lower()
+    if unit := _IRRADIANCE.search(text):
+        watts = {"": 1.0, "k": 1e3, "m": 1e-3}[unit["prefix"]]
+        return watts * AREAS["m"] / AREAS[unit["side"]]
+    return G_STC if re.search(r"(?<![a-z])suns?(?![a-z])", text) else None
+
+
+def temperature_in(text: str) -> tuple[float, float] | None:
+    """Return the scale and offset that turn a tidy text's unit of temperature into °C, if any."""
+    units = {
+        "c(?:elsius)?": (1.0, 0.0),
+        "f(?:ahrenheit)?": (5 / 9, -32 * 5 / 9),
+        "k(?:elvin)?": (1.0, -KELVIN),
+    }
+    for letter, conversion in units.items():
+        if re.search(rf"(?:[°º]\s*|deg\w*\.?\s*|(?<![a-z/])o?){letter}(?![a-z])", text.lower()):
+            return conversion
+    return None
+
+
+def area_in(text: str) -> float | None:
+    """Return the size in cm² of the unit of area that a tidy text holds, if any."""
+    unit = _AREA.search(text.lower())
+    return AREAS[unit[1] or unit[2]] if unit else None
