@@ -29,5 +29,8 @@ def report(
 ) -> None:
     """Print a figure beside its target."""
     met = (least is None or value >= least) and (most is None or value <= most)
-    target = f"≥ {least:g}" if least is not None else f"≤ {most:g}"
+    limits = {"≥": least, "≤": most}
+    target = " and ".join(
+        f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None
+    )
     print(f"{what}: {value:,.4g} (target {target}: {'met' if met else 'MISSED'})", flush=True)

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -11,7 +10,9 @@ import pandas as pd
 from pvlib import pvsystem
 
 import pvsdm_lab as pv
-from pvsdm_lab.translation import LAWS, RECIPES
+from benchmarks._modules import WHERE
+from pvsdm_lab.translation import RECIPES, State
+from pvsdm_lab.translation.laws._auto_light import from_the_rating
 
 MODULES = pv.datasets.modules().query("design != ''")
 THIN = MODULES.technology.isin(["CIGS", "CdTe", "a-Si"])
@@ -51,22 +52,22 @@ def left_out(
     columns: dict[str, Any] = {k: [[getattr(s, k)] for s in sheets.values()] for k in names}
     stacked = pv.Datasheet(**columns)
     measured = np.array([m.p_mp for m in matrices.values()])
-    where, grid = matrices[MODULES.index[0]][["effective_irradiance", "temp_cell"]], []
+    where, grid = matrices[MODULES.index[0]][WHERE], []
     for recombination in np.arange(0, 5.1, 0.5):
         fit = pv.extract(stacked, recombination=recombination)
-        for exponent, collection, wafer in product(
-            np.arange(0.3, 0.71, 0.04), np.arange(0, 1.3, 0.2), wafers
-        ):
-            law = partial(
-                LAWS["resistance_shunt"]["auto"],
-                exponent=exponent,
-                collection=collection,
-                wafer=wafer,
-            )
+        rated = State(fit, RECIPES["auto"]._functions(), 1000, 25)
+        choices = product(np.arange(0.3, 0.71, 0.04), np.arange(0, 1.3, 0.2), wafers, (0.5, 1.0))
+        for exponent, collection, wafer, trust in choices:
+            with np.errstate(all="ignore"):
+                response = from_the_rating(
+                    rated,
+                    trusts=(0.45, trust),
+                    exponent=exponent,
+                    collection=collection,
+                    wafer=wafer,
+                )
             power = (
-                pv.translate(fit, **where, method=replace(RECIPES["auto"], resistance_shunt=law))
-                .key_points()
-                .p_mp
+                pv.translate(replace(fit, constants=response._asdict()), **where).key_points().p_mp
             )
             grid.append(100 * np.abs(power / measured - 1).mean(axis=1))
     table, errors = np.array(grid), np.empty(len(MODULES))
@@ -105,7 +106,7 @@ def main() -> None:
     line("auto, numbers alone", scores(plain, matrices), THIN)
     line("  each design left out", left_out(plain, matrices, [0]), THIN)
     line("auto, technology named", scores(named, matrices), THIN)
-    line("  each design left out", left_out(named, matrices, [0, 0.15, 0.3, 0.45]), THIN)
+    line("  each design left out", left_out(named, matrices, [0, 0.3]), THIN)
     line("auto, with the 200 W/m² row", scores(dim, matrices), THIN)
     line(
         "fit_matrix, on its own data",

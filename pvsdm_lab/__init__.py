@@ -10,7 +10,7 @@ from pvsdm_lab.extraction import Datasheet, Extraction, Rating, extract, family
 from pvsdm_lab.fitting import calibrate, fit_curve, sense
 from pvsdm_lab.io import datasets, read_curve, read_curves, read_datasheet, read_nrel
 from pvsdm_lab.outdoor import compare, effective_irradiance
-from pvsdm_lab.translation import Recipe, fit_matrix, translate
+from pvsdm_lab.translation import Recipe, fit_matrix, power_band, translate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "family",
     "fit_curve",
     "fit_matrix",
+    "power_band",
     "read_curve",
     "read_curves",
     "read_datasheet",

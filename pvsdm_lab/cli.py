@@ -100,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
     compare = commands.add_parser("compare", help="run models over NREL's files or its zip")
     compare.add_argument("files", nargs="+", type=Path, metavar="FILE")
     compare.add_argument(
-        "--methods", nargs="+", choices=[*pv.translation.RECIPES, *PEERS], metavar="NAME"
+        "--methods", nargs="+", choices=[*pv.translation.RECIPES, "pvsyst", *PEERS], metavar="NAME"
     )
     compare.add_argument("--by", choices=["method", "irradiance", "temperature", "both", "row"])
     compare.add_argument("--filters", nargs="*", choices=list(pv.outdoor.FILTERS))

@@ -6,6 +6,7 @@ from pvsdm_lab.circuit._iterates import Iterates, bisection, newton
 from pvsdm_lab.circuit._multi import DoubleDiode, TripleDiode
 from pvsdm_lab.circuit._shading import shaded_curve
 from pvsdm_lab.circuit._single import SingleDiode
+from pvsdm_lab.circuit._thin_film import ThinFilmDiode
 
 __all__ = [
     "Circuit",
@@ -15,6 +16,7 @@ __all__ = [
     "Iterates",
     "KeyPoints",
     "SingleDiode",
+    "ThinFilmDiode",
     "TripleDiode",
     "bisection",
     "newton",

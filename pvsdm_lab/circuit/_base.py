@@ -19,6 +19,8 @@ UNITS = {
     "resistance_series": "Ω",
     "resistance_shunt": "Ω",
     "nNsVth": "V",
+    "d2mutau": "V",
+    "NsVbi": "V",
     "i_sc": "A",
     "v_oc": "V",
     "i_mp": "A",

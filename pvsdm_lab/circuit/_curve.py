@@ -1,8 +1,9 @@
 """Measured curves: one, and many of different lengths."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from pvsdm_lab._arrays import Array, Index, Mask, floats
 from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import InputError
 from pvsdm_lab._labels import Labels, aligned
+
+Given = TypeVar("Given")
 
 #: What a curve may know of its measurement, with the units.
 CONDITIONS = {"effective_irradiance": "W/m²", "temp_cell": "°C", "area": "cm²", "time": ""}
@@ -76,6 +79,24 @@ class IVCurve(Tabular):
         return [*rows, *(("note", note, "") for note in self.notes)]
 
 
+def as_curve(value: Given) -> Given | IVCurve:
+    """Return a DataFrame with a column of volts and one of amperes as a curve; else `value`."""
+    if not isinstance(value, pd.DataFrame):
+        return value
+    found = {}
+    for quantity, names, unit in (("voltage", "v|u|volts?", "v"), ("current", "i|amps?", "a")):
+        pattern = rf"(?:{quantity}|{names})(?:[\s_]*[(\[]?{unit}[)\]]?)?"
+        columns = [c for c in value.columns if re.fullmatch(pattern, str(c).strip().lower())]
+        if len(columns) != 1:
+            raise InputError(
+                f"A table needs one column of voltage in V and one of current in A, and this has "
+                f"{list(value.columns)[:12]}. For other names, units or several curves, pass it to "
+                "read_curve or read_curves."
+            )
+        found[quantity] = value[columns[0]]
+    return IVCurve(**found)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class CurveSet(Tabular):
     """Many curves, stored end to end. It behaves as a sequence of `IVCurve`.
@@ -95,11 +116,12 @@ class CurveSet(Tabular):
 
     @classmethod
     def of(cls, curves: Any, *, labels: Any = None) -> Self:
-        """Gather one `IVCurve` or any number of them."""
+        """Gather one `IVCurve` or any number of them; a DataFrame of V and I counts as one."""
         if isinstance(curves, cls) and labels is None:
             return curves
+        curves = as_curve(curves)
         many = isinstance(curves, Iterable) and not isinstance(curves, str)
-        items: Sequence[Any] = list(curves) if many else [curves]
+        items: Sequence[Any] = list(map(as_curve, curves)) if many else [curves]
         for item in items:
             if not isinstance(item, IVCurve):
                 raise InputError(

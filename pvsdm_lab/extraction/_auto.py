@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pvsdm_lab._arrays import Array
 from pvsdm_lab._physics import KELVIN
 from pvsdm_lab.extraction import _family
 from pvsdm_lab.extraction._datasheet import Datasheet, given, points
@@ -38,6 +39,20 @@ def _a_from_low_light(sheet: Datasheet, largest: Any) -> Any:
     return np.where(a > 0, a, np.nan)
 
 
+def _a_from_beta(sheet: Datasheet, recombination: float) -> Array:
+    """Return De Soto's a, raised for recombination; NaN without β."""
+    beta = given(sheet, "beta_voc")
+    rise = np.clip(recombination * (-100 * beta / sheet.v_oc - IDEAL_BETA), 0, _MOST_RISE)
+    rise = rise * np.where(is_one_of(sheet.technology, SINGLE_CRYSTAL), _SINGLE_CRYSTAL, 1)
+    return (1 + rise) * batzelis_a(sheet, np.nan_to_num(given(sheet, "alpha_sc")), beta)
+
+
+def voc_slope(sheet: Datasheet, recombination: float = RECOMBINATION) -> Array:
+    """Return the dVoc/d(ln G) to expect of these cells, in V: from β, or else a typical one."""
+    from_beta = _a_from_beta(sheet, recombination)
+    return np.where(np.isnan(from_beta), sheet.v_oc / _TYPICAL_VOC_OVER_A, from_beta)
+
+
 def auto(sheet: Datasheet, *, recombination: float = RECOMBINATION) -> Proposal:
     """A physical exact solution for every datasheet that has one.
 
@@ -46,10 +61,7 @@ def auto(sheet: Datasheet, *, recombination: float = RECOMBINATION) -> Proposal:
     """
     p = points(sheet)
     largest = _INSIDE * _family.last_member(*p).a
-    beta = given(sheet, "beta_voc")
-    rise = np.clip(recombination * (-100 * beta / p[1] - IDEAL_BETA), 0, _MOST_RISE)
-    rise = rise * np.where(is_one_of(sheet.technology, SINGLE_CRYSTAL), _SINGLE_CRYSTAL, 1)
-    from_beta = (1 + rise) * batzelis_a(sheet, np.nan_to_num(given(sheet, "alpha_sc")), beta)
+    from_beta = _a_from_beta(sheet, recombination)
     a, condition = p[1] / _TYPICAL_VOC_OVER_A, np.array("a typical ideality factor", dtype=object)
     for candidate, text in (
         (from_beta, "the temperature coefficient of Voc, allowing for recombination"),
@@ -61,4 +73,5 @@ def auto(sheet: Datasheet, *, recombination: float = RECOMBINATION) -> Proposal:
         _family.member(np.minimum(a, largest), *p),
         np.where(a > largest, "the end of the family, less 5 %", condition),
         "No diode has so sharp a knee: check i_mp and v_mp against i_sc and v_oc.",
+        {} if recombination == RECOMBINATION else {"voc_slope": voc_slope(sheet, recombination)},
     )

@@ -1,12 +1,13 @@
 """The slips that people make when they copy a datasheet."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pvsdm_lab._arrays import Array
-from pvsdm_lab._errors import Findings
+from pvsdm_lab._arrays import Array, floats
+from pvsdm_lab._errors import Findings, InputError
 from pvsdm_lab._physics import G_STC, T_STC
 from pvsdm_lab.extraction._technology import CRYSTALLINE, THIN_FILM, is_one_of
 
@@ -202,3 +203,28 @@ def check_relative_efficiency(findings: Findings, share: ArrayLike) -> None:
         '"-3 %" or "97 %".',
         x=share,
     )
+
+
+def checked_pvsyst(model: Mapping[str, float], shape: tuple[int, ...]) -> dict[str, float]:
+    """Return a PVsyst model's parameters as numbers, or say what is wrong with them."""
+    required, optional = (
+        {"gamma_ref", "R_s", "R_sh_ref"},
+        {"mu_gamma", "R_sh_0", "R_sh_exp", "d2mutau"},
+    )
+    if (
+        shape
+        or not isinstance(model, Mapping)
+        or not required <= model.keys() <= required | optional
+    ):
+        raise InputError(
+            f"pvsyst must be one module's dict with {sorted(required)}, and any of "
+            f"{sorted(optional)}."
+        )
+    numbers = {name: float(floats(value, f"pvsyst[{name!r}]")) for name, value in model.items()}
+    for name, value in numbers.items():
+        may_be_zero = name in ("R_s", "d2mutau")
+        if not np.isfinite(value) or (
+            name != "mu_gamma" and (value < 0 or not (value or may_be_zero))
+        ):
+            raise InputError(f"The PVsyst parameter {name} = {value:g} must be positive.")
+    return numbers

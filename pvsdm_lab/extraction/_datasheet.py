@@ -1,5 +1,6 @@
 """What a datasheet says about a module."""
 
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -84,7 +85,10 @@ class Datasheet(Tabular, Labelled):
         Where the three points were measured, in W/m² and °C, if not at STC.
     relative_efficiency
         The efficiency in a fifth of the rated light, 200 W/m², over the rated efficiency: 0.965,
-        ``"96.5 %"`` or ``"-3.5 %"``.
+        ``"96.5 %"`` or ``"-3.5 %"``. A `low_light` row overrules it.
+    pvsyst
+        The module's PVsyst model, which `read_datasheet` takes from a PAN file. Its keys are
+        pvlib's: gamma_ref, R_s and R_sh_ref, and if need be mu_gamma, R_sh_0, R_sh_exp and d2mutau.
 
     Examples
     --------
@@ -112,6 +116,7 @@ class Datasheet(Tabular, Labelled):
     irrad_ref: Any = G_STC
     temp_ref: Any = T_STC
     relative_efficiency: Values | str | None = None
+    pvsyst: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         units = POINTS | dict.fromkeys(("cells_in_series", "irrad_ref", "temp_ref"), "")
@@ -139,6 +144,10 @@ class Datasheet(Tabular, Labelled):
             _checks.check_relative_efficiency(findings, v.get("relative_efficiency", np.nan))
             for name, row in rows.items():
                 _checks.check_rating(findings, v, name, row)
+        if self.pvsyst is not None:
+            object.__setattr__(
+                self, "pvsyst", _checks.checked_pvsyst(self.pvsyst, findings.bad.shape)
+            )
         findings.report()
         for name, value in (v | texts).items():
             object.__setattr__(self, name, plain(value.copy()))
@@ -194,6 +203,7 @@ class Datasheet(Tabular, Labelled):
         rows += [("relative_efficiency", self.relative_efficiency, "")]
         if np.any(self.irrad_ref != G_STC) or np.any(self.temp_ref != T_STC):
             rows += [("irrad_ref", self.irrad_ref, "W/m²"), ("temp_ref", self.temp_ref, "°C")]
+        rows += [(f"pvsyst.{name}", value, "") for name, value in (self.pvsyst or {}).items()]
         for name in ROWS:
             if row := getattr(self, name):
                 rows += [(f"{name}.{key}", value, unit) for key, value, unit in row._rows()]

@@ -11,7 +11,8 @@ import pandas as pd
 from pvsdm_lab._errors import InputError, by_distinct_names, choose_function
 from pvsdm_lab._labels import aligned, following
 from pvsdm_lab.extraction import _auto, _exact, _explicit, _family, _iterative, _reduced
-from pvsdm_lab.extraction._datasheet import POINTS, Datasheet, points
+from pvsdm_lab.extraction._datasheet import POINTS, points
+from pvsdm_lab.extraction._from_pvlib import SheetLike, as_datasheet
 from pvsdm_lab.extraction._result import Extraction, Proposal, as_proposal, judge
 
 METHODS: dict[str, Callable[..., Any]] = {
@@ -36,24 +37,19 @@ METHODS: dict[str, Callable[..., Any]] = {
 }
 
 
-def _check_sheet(sheet: Any) -> None:
-    if not isinstance(sheet, Datasheet):
-        raise InputError(f"sheet is a {type(sheet).__name__}; build a Datasheet(...) first.")
-
-
 def _name(method: Any) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", "custom")
 
 
 def extract(
-    sheet: Datasheet, method: str | Callable[..., Any] = "auto", **options: Any
+    sheet: SheetLike, method: str | Callable[..., Any] = "auto", **options: Any
 ) -> Extraction:
     """Find the circuit's parameters from a datasheet.
 
     Parameters
     ----------
     sheet
-        One datasheet, or an array of them.
+        One datasheet, or an array of them; or a module from pvlib's ``retrieve_sam``.
     method
         A name in `pvsdm_lab.extraction.METHODS`, or your own function of a datasheet that returns
         a `SingleDiode` or a dict of its five parameters.
@@ -69,7 +65,7 @@ def extract(
     >>> extract(pv.datasets.module("Semeraro"), method="ideality", ideality=1.6).reason
     'The shunt resistance is negative (-1266 ohm).'
     """
-    _check_sheet(sheet)
+    sheet = as_datasheet(sheet)
     function = choose_function(METHODS, method, "method")
     signature = inspect.signature(function)
     try:
@@ -83,7 +79,7 @@ def extract(
         return judge(as_proposal(function(sheet, **options)), sheet, _name(method))
 
 
-def family(sheet: Datasheet, *, members: int = 100) -> Extraction:
+def family(sheet: SheetLike, *, members: int = 100) -> Extraction:
     """Return exact solutions along the first axis, evenly spaced in n up to the family's end.
 
     They start at a third of the last n; the family itself reaches down towards n = 0.
@@ -92,7 +88,7 @@ def family(sheet: Datasheet, *, members: int = 100) -> Extraction:
     >>> round(family(pv.datasets.module("Semeraro"))[-1].ideality, 3)
     1.543
     """
-    _check_sheet(sheet)
+    sheet = as_datasheet(sheet)
     with np.errstate(all="ignore"):
         p = points(sheet)
         end = _family.last_member(*p).a
@@ -112,14 +108,14 @@ def quick_methods() -> list[str]:
     ]
 
 
-def survey(sheet: Datasheet, methods: Iterable[Any] | None = None) -> pd.DataFrame:
+def survey(sheet: SheetLike, methods: Iterable[Any] | None = None) -> pd.DataFrame:
     """Run several methods and return a row for each.
 
     For one datasheet a row holds the parameters, `error` (the largest relative miss of the four
     rated values, in %) and `reason`. For an array it holds the share that is `physical` (%), the
     `median_error` and `worst_error` among those (%), and `seconds`.
     """
-    _check_sheet(sheet)
+    sheet = as_datasheet(sheet)
     rows: dict[str, dict[str, Any]] = {}
     for label, method in by_distinct_names(quick_methods() if methods is None else methods).items():
         choose_function(METHODS, method, "method")

@@ -13,9 +13,9 @@ from pvsdm_lab.extraction._datasheet import needed
 from pvsdm_lab.fitting._diodes import CurveModel
 from pvsdm_lab.fitting._engine import gram, inverse
 from pvsdm_lab.translation import RECIPES, State
-from pvsdm_lab.translation.laws._auto import temperature_slopes
+from pvsdm_lab.translation.laws._auto_heat import temperature_slopes
+from pvsdm_lab.translation.laws._auto_light import light_response
 from pvsdm_lab.translation.laws._currents import LAPPALAINEN_SLOPE
-from pvsdm_lab.translation.laws._points import light_exponent
 
 
 class Laws:
@@ -35,13 +35,11 @@ class Laws:
         if not paper:
             self.alpha *= self.ref.photocurrent / sheet.i_sc
             self.beta = float(needed(sheet, "beta_voc", "Sensing"))
-            self.light = np.nan_to_num(
-                fit.constants.get("light_exponent", light_exponent(sheet)), nan=1
-            )
-            self.dimming = fit.constants.get("saturation_exponent", 0.0)
             rated = State(fit, RECIPES["auto"]._functions(), sheet.irrad_ref, sheet.temp_ref)
-            with np.errstate(all="ignore"):
-                self.ideality_slope = float(temperature_slopes(rated).ideality)
+            response = light_response(rated)
+            self.light = float(response.light_exponent)
+            self.dimming = float(response.saturation_exponent)
+            self.ideality_slope = float(temperature_slopes(rated).ideality)
 
     def __call__(self, suns: Any, temp_cell: Any) -> tuple[Any, ...]:
         """Return Iph, ln Isat and 1/a, and the derivative of each by temperature."""

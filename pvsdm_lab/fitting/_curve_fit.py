@@ -13,7 +13,7 @@ from pvsdm_lab._arrays import Array, Index, Mask
 from pvsdm_lab._errors import Findings, InputError, choose, warn
 from pvsdm_lab._physics import T_STC, check_temperature, thermal_voltage
 from pvsdm_lab.circuit import CurveSet, IVCurve
-from pvsdm_lab.circuit._curve import batches, is_dark, padded
+from pvsdm_lab.circuit._curve import as_curve, batches, is_dark, padded
 from pvsdm_lab.fitting import _judge, _parameters
 from pvsdm_lab.fitting._diodes import CurveModel
 from pvsdm_lab.fitting._engine import inverse, residuals
@@ -78,7 +78,7 @@ def _series_among(fixed: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
 
 
 def fit_curve(
-    curve: IVCurve | CurveSet | Iterable[IVCurve],
+    curve: IVCurve | pd.DataFrame | CurveSet | Iterable[IVCurve],
     *,
     cells_in_series: ArrayLike | None = None,
     temp_cell: ArrayLike = _OWN_OR_STC,
@@ -92,6 +92,7 @@ def fit_curve(
     Parameters
     ----------
     curve
+        A DataFrame with the columns V and I, or voltage and current, is one curve.
         One curve that cannot be fitted raises `InputError`; among many it gets `ok` false.
     cells_in_series, temp_cell
         Only turn a = n·Ns·kT/q into an ideality factor. The temperature is in °C; if you give
@@ -123,6 +124,7 @@ def fit_curve(
     >>> f"{fit.rmse:.6e} A, n = {fit.ideality:.3f}"
     '7.730063e-04 A, n = 1.477'
     """
+    curve = as_curve(curve)
     curves = CurveSet.of(curve)
     if temp_cell is _OWN_OR_STC:
         temp_cell = curves._stated("temp_cell", otherwise=T_STC)

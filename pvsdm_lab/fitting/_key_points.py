@@ -8,7 +8,7 @@ import numpy as np
 from pvsdm_lab._arrays import Array, Index, Mask
 from pvsdm_lab._errors import warn
 from pvsdm_lab.circuit import CurveSet, IVCurve, KeyPoints
-from pvsdm_lab.circuit._curve import batches, padded
+from pvsdm_lab.circuit._curve import as_curve, batches, padded
 from pvsdm_lab.fitting import _judge
 from pvsdm_lab.fitting._diodes import CurveModel
 
@@ -80,6 +80,7 @@ def measured_key_points(curve: IVCurve | CurveSet | Iterable[IVCurve]) -> KeyPoi
     >>> round(measured_key_points(pv.datasets.rtc_france()).v_oc, 3)
     0.573
     """
+    curve = as_curve(curve)
     curves = CurveSet.of(curve)
     found, left_out = np.full((len(curves), 4), np.nan), np.zeros(len(curves), dtype=np.intp)
     flags: dict[str, Mask] = defaultdict(lambda: np.zeros(len(curves), dtype=bool))

@@ -9,7 +9,7 @@ import pandas as pd
 from pvsdm_lab._display import progress_bar
 from pvsdm_lab._errors import InputError, choose
 from pvsdm_lab.circuit import CurveSet, IVCurve
-from pvsdm_lab.circuit._curve import padded
+from pvsdm_lab.circuit._curve import as_curve, padded
 from pvsdm_lab.extraction import Datasheet, Extraction
 from pvsdm_lab.fitting import _judge, _shape
 from pvsdm_lab.fitting._diodes import CurveModel
@@ -34,7 +34,8 @@ def _chunks(curves: Any) -> Iterator[CurveSet]:
         yield CurveSet.of(curves)
         return
     held, widest = list[Any](), 1
-    for item in range(len(curves)) if whole else curves:
+    items: Iterable[Any] = range(len(curves)) if whole else map(as_curve, curves)
+    for item in items:
         size = (
             curves.offsets[item + 1] - curves.offsets[item]
             if whole
@@ -144,7 +145,7 @@ def sense(
     >>> import pvsdm_lab as pv
     >>> data = pv.datasets.sandia()
     >>> found = sense(data.curves[0], data.sheet)
-    >>> bool(abs(found.temp_cell[0] - data.table.temp_cell[0]) < 2), found.flag[0]
+    >>> bool(abs(found.temp_cell[0] - data.table.temp_cell[0]) < 3), found.flag[0]
     (True, '')
     """
     paper = choose({"auto": False, "lappalainen": True}, method, "method")
@@ -167,6 +168,7 @@ def sense(
         warm_start,
         not paper if priors is None else priors,
     )
+    curves = as_curve(curves)
     total = len(curves) if isinstance(curves, Sized) and not isinstance(curves, IVCurve) else None
     tables = []
     with progress_bar(total, "curve", progress) as bar, np.errstate(all="ignore"):

@@ -13,9 +13,14 @@
 from pvsdm_lab.io.curves import read_curve, read_curves
 from pvsdm_lab.io.datasheets import read_datasheet
 from pvsdm_lab.io.export import (
+    Export,
+    dc_model,
     read_parameters,
+    to_cec,
     to_pvlib,
+    to_pvsyst,
     to_spice,
+    write_pan,
     write_parameters,
     write_spice,
     write_table,
@@ -23,14 +28,19 @@ from pvsdm_lab.io.export import (
 from pvsdm_lab.io.nrel import read_nrel, write_nrel
 
 __all__ = [
+    "Export",
+    "dc_model",
     "read_curve",
     "read_curves",
     "read_datasheet",
     "read_nrel",
     "read_parameters",
+    "to_cec",
     "to_pvlib",
+    "to_pvsyst",
     "to_spice",
     "write_nrel",
+    "write_pan",
     "write_parameters",
     "write_spice",
     "write_table",

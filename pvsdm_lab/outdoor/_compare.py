@@ -12,11 +12,12 @@ from pvsdm_lab._errors import InputError, by_distinct_names, choose, warn
 from pvsdm_lab._physics import conditions
 from pvsdm_lab.circuit import Circuit
 from pvsdm_lab.extraction import Datasheet, Extraction, extract
+from pvsdm_lab.extraction._from_pvlib import as_datasheet
 from pvsdm_lab.outdoor._inputs import Inputs, readings, screen
 from pvsdm_lab.outdoor._measures import CURVE_MEASURES, KEY_POINTS, curve_errors, point_errors
 from pvsdm_lab.outdoor._peers import PEERS
 from pvsdm_lab.translation import RECIPES, Recipe, translate
-from pvsdm_lab.translation._recipe import apply_recipe, as_recipe
+from pvsdm_lab.translation._recipe import PAN_MODEL, apply_recipe, as_recipe
 from pvsdm_lab.translation._reference import reference_model
 
 _BINS = {
@@ -33,14 +34,14 @@ _GROUPS = {
 
 def sheet_of(model: Datasheet | Extraction) -> Datasheet:
     """Return a datasheet, or that of a fit."""
-    return model.sheet if isinstance(model, Extraction) else model
+    return model.sheet if isinstance(model, Extraction) else as_datasheet(model)
 
 
 def predict(model: Datasheet | Extraction, method: Any, g: Any, t: Any) -> Any:
     """Return the circuits, or for PVWatts the power, of a recipe or of one of pvlib's models."""
     if isinstance(method, str) and method in PEERS:
         return PEERS[method](sheet_of(model), g, t)
-    if isinstance(model, Datasheet):
+    if isinstance(model, Datasheet) and method != PAN_MODEL:
         model = extract(model, "auto" if callable(method) else as_recipe(method).extraction)
         if isinstance(method, str):
             # A published method as its authors meant it. How far it errs is the result here.
@@ -55,7 +56,7 @@ def _named(methods: Any) -> dict[str, Any]:
     named = by_distinct_names([methods] if single else methods)
     for method in named.values():
         if not isinstance(method, Recipe) and not callable(method):
-            choose(RECIPES | PEERS, method, "method")
+            choose(dict.fromkeys([*RECIPES, PAN_MODEL, *PEERS]), method, "method")
     return named
 
 
@@ -108,8 +109,9 @@ def compare(
     sheet
         A datasheet, from which each recipe extracts by its own method; or one fit for all.
     methods
-        Names of recipes, `Recipe` objects, your own functions, or "pvlib_desoto", "pvlib_cec" and
-        "pvlib_pvwatts"; a dict labels them. One that fails warns and gets NaN.
+        Names of recipes, `Recipe` objects, your own functions, "pvsyst" for a PAN file's model, or
+        "pvlib_desoto", "pvlib_cec" and "pvlib_pvwatts"; a dict labels them.
+        One that fails warns and gets NaN.
     by
         "method" for a row each; "irradiance", "temperature" or "both" for bins of 100 W/m² and
         10 K, labelled by their middles; "row" for every measurement.
@@ -155,6 +157,7 @@ def compare(
         getattr(data, "curves", None),
     )
     datasheet = sheet_of(sheet)
+    sheet = sheet if isinstance(sheet, Extraction) else datasheet
     if not isinstance(table, pd.DataFrame) or "p_mp" not in table:
         raise InputError("data must be a record from read_nrel, or a table with a column p_mp.")
     if not isinstance(datasheet, Datasheet) or datasheet.shape:

@@ -1,5 +1,6 @@
 """From the reference conditions to any irradiance and temperature."""
 
+from pvsdm_lab.translation._band import Band, power_band
 from pvsdm_lab.translation._matrix import ResponseSurface, fit_matrix
 from pvsdm_lab.translation._recipe import RECIPES, Recipe
 from pvsdm_lab.translation._state import State
@@ -10,6 +11,7 @@ from pvsdm_lab.translation.laws._points import estimate_alpha, estimate_beta, es
 __all__ = [
     "LAWS",
     "RECIPES",
+    "Band",
     "Recipe",
     "ResponseSurface",
     "State",
@@ -18,5 +20,6 @@ __all__ = [
     "estimate_beta",
     "estimate_gamma",
     "fit_matrix",
+    "power_band",
     "translate",
 ]

@@ -12,8 +12,9 @@ from pvsdm_lab._display import Row, Tabular
 from pvsdm_lab._errors import Findings, InputError, warn
 from pvsdm_lab._labels import aligned
 from pvsdm_lab._physics import G_STC, T_STC, conditions
-from pvsdm_lab.extraction import Datasheet, Extraction, extract
+from pvsdm_lab.extraction import Extraction, extract
 from pvsdm_lab.extraction._datasheet import POINTS
+from pvsdm_lab.extraction._from_pvlib import SheetLike, as_datasheet
 from pvsdm_lab.translation._translate import translate
 from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 
@@ -38,7 +39,7 @@ def _columns(
     return table
 
 
-def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
+def fit_matrix(matrix: pd.DataFrame, sheet: SheetLike) -> Extraction:
     """Fit the reference circuit and the constants of the "auto" recipe to a whole matrix.
 
     `matrix` has the columns effective_irradiance, temp_cell, i_sc, v_oc, i_mp and v_mp; `sheet`
@@ -51,6 +52,7 @@ def fit_matrix(matrix: pd.DataFrame, sheet: Datasheet) -> Extraction:
     >>> fit.details["rms_error"] < 0.5  # per cent
     True
     """
+    sheet = as_datasheet(sheet)
     table = _columns(matrix, [*CONDITIONS, *POINTS], rows=4, irrad_ref=sheet.irrad_ref)
     findings = Findings((len(table),))
     findings.impossible(

@@ -8,7 +8,7 @@ import numpy as np
 
 from pvsdm_lab._arrays import Array
 from pvsdm_lab._display import Row, Tabular
-from pvsdm_lab._errors import choose, choose_function, warn
+from pvsdm_lab._errors import InputError, choose, choose_function, warn
 from pvsdm_lab.circuit import SingleDiode
 from pvsdm_lab.circuit._single import PARAMETERS
 from pvsdm_lab.extraction import Extraction
@@ -118,9 +118,16 @@ RECIPES: dict[str, Recipe] = {
     )
 }
 
+#: The method that runs a PAN file's own model. It is no recipe, since it takes no fit's circuit.
+PAN_MODEL = "pvsyst"
+
 
 def as_recipe(method: Any) -> Recipe:
     """Return the recipe that `method` is or names."""
+    if method == PAN_MODEL:
+        raise InputError(
+            f'"{PAN_MODEL}" is a whole model, and a recipe is needed here: {", ".join(RECIPES)}.'
+        )
     return method if isinstance(method, Recipe) else choose(RECIPES, method, "method")
 
 

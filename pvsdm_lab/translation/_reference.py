@@ -1,14 +1,17 @@
 """From what the user hands over, a fit or a datasheet, to a reference model for a recipe."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pvsdm_lab._arrays import plain
 from pvsdm_lab._errors import InputError, choose_function, warn
 from pvsdm_lab.circuit import SingleDiode
 from pvsdm_lab.extraction import METHODS, Datasheet, Extraction, extract
-from pvsdm_lab.translation._recipe import RECIPES, Recipe
+from pvsdm_lab.extraction._from_pvlib import SheetLike, as_datasheet
+from pvsdm_lab.translation._recipe import PAN_MODEL, RECIPES, Recipe, as_recipe
 
 
 def _by_own_method(sheet: Datasheet, recipe: Recipe) -> Extraction:
@@ -36,10 +39,10 @@ def _by_own_method(sheet: Datasheet, recipe: Recipe) -> Extraction:
     return replace(own, circuit=SingleDiode(**merged), ok=plain(own.ok | stand_in.ok))
 
 
-def reference_model(fit: Extraction | Datasheet, recipe: Recipe = RECIPES["auto"]) -> Extraction:
+def reference_model(fit: Extraction | SheetLike, recipe: Recipe = RECIPES["auto"]) -> Extraction:
     """Return `fit` if it can be translated. A datasheet is first extracted as `recipe` says."""
-    if isinstance(fit, Datasheet):
-        fit = _by_own_method(fit, recipe)
+    if isinstance(fit, Datasheet | pd.Series | pd.DataFrame | Mapping):
+        fit = _by_own_method(as_datasheet(fit), recipe)
     if not isinstance(fit, Extraction):
         raise InputError(f"fit is a {type(fit).__name__}; pass what extract or calibrate returns.")
     if not isinstance(fit.circuit, SingleDiode):
@@ -47,3 +50,10 @@ def reference_model(fit: Extraction | Datasheet, recipe: Recipe = RECIPES["auto"
     if np.size(fit.ok) and not np.any(fit.ok):
         raise InputError(f'The method "{fit.method}" found no circuit. {np.ravel(fit.reason)[0]}')
     return fit
+
+
+def model_for(fit: Extraction | SheetLike, method: str | Recipe) -> Extraction:
+    """Return the reference model for anything that `translate` takes as its method."""
+    if method == PAN_MODEL or callable(method):
+        return reference_model(fit)
+    return reference_model(fit, as_recipe(method))

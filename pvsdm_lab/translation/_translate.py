@@ -11,15 +11,16 @@ from pvsdm_lab._errors import choose
 from pvsdm_lab._labels import Labels, aligned, following
 from pvsdm_lab._physics import conditions
 from pvsdm_lab.circuit import SingleDiode
-from pvsdm_lab.extraction import Datasheet, Extraction
+from pvsdm_lab.extraction import Extraction, _pvsyst
+from pvsdm_lab.extraction._from_pvlib import SheetLike
 from pvsdm_lab.translation._plausibility import check_pair
-from pvsdm_lab.translation._recipe import Law, Recipe, apply_recipe, as_recipe
-from pvsdm_lab.translation._reference import reference_model
+from pvsdm_lab.translation._recipe import PAN_MODEL, Law, Recipe, apply_recipe, as_recipe
+from pvsdm_lab.translation._reference import model_for, reference_model
 from pvsdm_lab.translation._state import State
 from pvsdm_lab.translation.laws import LAWS
 
 
-def _checked_conditions(
+def checked_conditions(
     fit: Extraction, effective_irradiance: ArrayLike, temp_cell: ArrayLike
 ) -> tuple[Array, Array, Labels | None]:
     """Return irradiance and temperature, paired with each other and the fit, and their labels."""
@@ -37,7 +38,7 @@ def _checked_conditions(
 
 
 def translate(
-    fit: Extraction | Datasheet,
+    fit: Extraction | SheetLike,
     *,
     effective_irradiance: ArrayLike,
     temp_cell: ArrayLike,
@@ -57,7 +58,7 @@ def translate(
         arrays by their dimensions.
     method
         A name in `pvsdm_lab.translation.RECIPES`, a `Recipe`, or your own function with the
-        first three arguments of this one.
+        first three arguments of this one. "pvsyst" runs the model in the datasheet's PAN file.
 
     Returns
     -------
@@ -80,9 +81,13 @@ def translate(
     """
     if callable(method):
         return method(fit, effective_irradiance=effective_irradiance, temp_cell=temp_cell)
+    model = model_for(fit, method)
+    irradiance, temperature, labels = checked_conditions(model, effective_irradiance, temp_cell)
+    if method == PAN_MODEL:
+        circuit = _pvsyst.own_circuit(model.sheet, irradiance, temperature)
+        circuit._remember(labels, circuit.shape)
+        return circuit
     recipe = as_recipe(method)
-    model = reference_model(fit, recipe)
-    irradiance, temperature, labels = _checked_conditions(model, effective_irradiance, temp_cell)
     circuit = apply_recipe(model, recipe, irradiance, temperature)
     circuit._remember(labels, circuit.shape)
     check_pair(
@@ -95,7 +100,7 @@ def translate(
 
 
 def adjust(
-    fit: Extraction | Datasheet,
+    fit: Extraction | SheetLike,
     quantity: str,
     *,
     law: Law,
@@ -136,7 +141,7 @@ def adjust(
     choose(LAWS, quantity, "quantity")
     recipe = replace(as_recipe(method), **{quantity: law})  # type: ignore[arg-type]
     model = reference_model(fit, recipe)
-    irradiance, temperature, _ = _checked_conditions(model, effective_irradiance, temp_cell)
+    irradiance, temperature, _ = checked_conditions(model, effective_irradiance, temp_cell)
     s = State(model, recipe._functions(), irradiance, temperature)
     with np.errstate(all="ignore"):
         value = getattr(s, quantity) + 0 * s.suns

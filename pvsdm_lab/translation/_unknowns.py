@@ -63,6 +63,7 @@ class ReferenceUnknowns:
             beta_voc=float(beta),
             **dict.fromkeys(("gamma_pmp", "alpha_imp", "beta_vmp", "noct", "low_light")),
             relative_efficiency=None,
+            pvsyst=None,
         )
         constants = {
             "series_slope": slope,

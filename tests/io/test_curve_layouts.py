@@ -55,6 +55,9 @@ ONE_CURVE = {
     "logger with units": lines("10:00:{k:02}.120 -> Voltage: {v} V, Current: {i} mA", V, J * 1e3),
     "logger, a line each": lines("Bus Voltage: {v} V\nShunt Voltage: {i} mV\nCurrent: {i} A\n"),
     "json lines": lines('{{"t": {k}, "voltage": {v}, "current_mA": {i}}}', V, J * 1e3),
+    "json lists": f'{{"name": "a", "voltage": {V.tolist()}, "current_mA": {(1e3 * J).tolist()}}}\n',
+    "area of a numbered cell": "Area of cell 2: 50 sq cm\nV,J (mA/cm2)\n"
+    + lines("{v},{i}", V, J * 20),
     "two bare rows": f"{joined(V)}\n{joined(J)}\n",
     "labelled rows": f"P (W),{joined(V * J)}\nI (mA),{joined(J * 1e3)}\nU (V),{joined(V)}\n",
     "lists": f'V;I\n"{list(V.tolist())}";"{list(J.tolist())}"\n',
@@ -86,6 +89,11 @@ def row_groups(*labels):
 TWO_CURVES = {
     "rows V, I, P": workbook(a=row_groups("VOpc", "IOpc", "POpc")),
     "rows I, V": "".join(joined(row, ";") + "\n" for row in row_groups("I [A]", "V [V]")),
+    "rows with ids": "".join(
+        f"{'AB'[k > 5]},{joined(row, ',')}\n"
+        for k, row in enumerate(row_groups("V", "I", "P"))
+        if row
+    ),
     "bracketed lists": "time,volts_curve,amps_curve\n"
     + "".join(f"t{k},{(V * r).tolist()},{(J / k).tolist()}\n" for k, r in ((1, 1), (2, 0.9))),
     "semicolon lists": "n,Isc (A),Voltage Trace (V),Current Trace (mA),"
@@ -299,3 +307,28 @@ def test_the_look_alikes_of_real_files(outside):
             if isinstance(text := row[columns.get(key, key)], str):
                 values = np.broadcast_to(np.array(text.split(";"), float), int(row.curves))
                 np.testing.assert_allclose(found[key], values, rtol=0.003, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    ("head", "temperature"),
+    [
+        ("Module temperature 1 (°C),47.5", 47.5),
+        ("Temperature Pt 100 (°C),47.5", 47.5),
+        ("Modultemperatur: 47,5 °C", 47.5),
+        ("Measured at 850 W/m2 and 47.5 °C", 47.5),
+        (",Irr (W/m2),Module temp (°C)\nSTC,1000,25\nOPC,850,47.5", 47.5),
+        *[(f"{label} (°C),22", None) for label in ("Lufttemperatur", "Annealing temperature")],
+    ],
+)
+def test_only_the_devices_temperature_is_taken_and_no_number_of_its_label(head, temperature):
+    assert pv.read_curve(f"{head}\nV,I\n{BODY}").temp_cell == temperature
+
+
+def test_the_measurements_time_is_not_the_reports():
+    head = "Report date,2024-07-01\nTime,14:05:09\nDate,13-Jun-2024\n"
+    assert pv.read_curve(f"{head}V,I\n{BODY}").time == pd.Timestamp("2024-06-13 14:05:09")
+
+
+def test_conditions_between_the_curves_of_a_long_file():
+    text = "V,I\n" + "".join(f"# Irradiance: {100 + k} W/m2\n{BODY}" for k in range(90))
+    assert list(pv.read_curves(text).conditions.effective_irradiance) == list(range(100, 190))

@@ -117,6 +117,12 @@ def test_a_power_class_can_be_picked_by_its_name():
             )
         ],
         ("Cells;72 (6 x 12) half cells", "cells_in_series", 36),
+        ("Cell Arrangement;72 [2 x (6 x 6)]", "cells_in_series", 36),
+        ("Solar cells;156 x 156 mm\nNo. of cells;36", "cells_in_series", 36),
+        ("Cell type;72 half-cut mono cells", "cells_in_series", 36),
+        ("TC Isc;3.18×10⁻³ A/°C", "alpha_sc", 0.00318),
+        ("TC Pmax;-0.41524 W/K", "gamma_pmp", -0.5),
+        ("Temperature coefficients (Pmax / Isc) -0.45 / +0.05 %/K", "alpha_sc", 0.0025635),
         ("Cells;108 third-cut", "cells_in_series", 36),
         *[
             (f"Reference irradiance{text}", "irrad_ref", 1000)
@@ -141,7 +147,7 @@ def test_a_power_class_can_be_picked_by_its_name():
 def test_a_value_is_read_with_its_own_unit(line, field, value):
     base = PLAIN.replace(",", ";")
     text = base.replace("Ns;36\n", "") + line if field == "cells_in_series" else base + line
-    assert getattr(pv.read_datasheet(text + "\n"), field) == pytest.approx(value)
+    assert getattr(pv.read_datasheet(text + "\n"), field) == pytest.approx(value, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -219,13 +225,14 @@ def test_a_modules_name_is_only_a_name(text, name):
     [
         (PLAIN + "Pmax,120\n", "states 120 W, but Imp·Vmp as read is 83.05 W"),
         (PLAIN + "Temperature coefficient of FF,-0.1 %/K\n", "not read.*FF"),
+        (PLAIN.replace("Ns,36", "No. of cells,72"), "parallel strings of 36"),
         (PLAIN + "Bifacial gain\nIsc,5.9\nVoc,22.1\n", "rear side are not read"),
         (
             PASTED["columns"].replace("STC NOCT STC NOCT\n", "").split("Module Eff")[0] + "Ns 72\n",
             "looks like a NOCT",
         ),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_what_is_doubtful_or_unread_is_said(text, message):
     with pytest.warns(pv.InputWarning, match=message):

@@ -67,7 +67,7 @@ def test_a_newer_or_foreign_or_damaged_file_is_named(tmp_path):
     write_parameters(ONE, path := tmp_path / "p.json")
     good = path.read_text()
     for text, message in [
-        (good.replace('version": 1', 'version": 2'), "Upgrade"),
+        (good.replace('version": 1', 'version": 3'), "Upgrade"),
         (good.replace("nNsVth", "a"), "damaged"),
         (good[:-20], "damaged"),
         ("a,b\n1,2\n", "not written by"),

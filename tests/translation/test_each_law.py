@@ -107,7 +107,6 @@ WORKED = {
         "both_ends": ((1 + RS * SUNS / RSH) * SUNS * ISC_T - VOC_GT * SUNS / RSH)
         / (exp(VOC_GT / A) - exp(SUNS * ISC_T * RS / A)),
         "voc_shift": SUNS * ISC_T * SHIFT / ((SUNS * ISC / ISAT + 1) ** (T0 / T) - SHIFT),
-        "auto": (IPH * ISC_T / ISC - VOC_T / RSH) / (exp(VOC_T / A) - 1),
     },
     "resistance_series": {
         "constant": RS,
@@ -210,6 +209,15 @@ def test_auto_meets_gamma_by_rs_as_far_as_it_may_and_then_by_n(gamma, series_cha
     hot = circuit_by("auto", fit, G, 70)  # both are straight lines in temperature
     assert hot[2] - RS == pytest.approx(2 * (five[2] - RS))
     assert hot[4] / (A0 * 343.15 / T0) - 1 == pytest.approx(2 * (n_ratio - 1), abs=1e-12)
+
+
+def test_autos_saturation_current_meets_beta_in_full_light_and_the_rows_voc_in_dim():
+    expected = (IPH * ISC_T / ISC - VOC_T / RSH) / (exp(VOC_T / A) - 1)
+    assert by_package("saturation_current", "auto", g=G0) == pytest.approx(
+        expected, rel=1e-7, abs=0
+    )
+    dim = solved(*circuit_by("auto", model(low_light=DIM, gamma_pmp=None, alpha_imp=None), 200, 30))
+    assert [dim["v_oc"], dim["p_mp"]] == pytest.approx([31.4, 1.55 * 26], rel=1e-4)
 
 
 def test_auto_takes_the_power_coefficient_from_the_mpps_or_else_from_the_noct_row():

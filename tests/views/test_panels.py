@@ -38,6 +38,8 @@ def test_every_control_works_at_both_ends_and_in_every_option(name):
         setattr(control, trait, value)
         if (name, control.value) == ("workbench", "shunt_only"):
             assert "negative" in str(panel.error)
+        elif (name, control.value) == ("workbench", "pvsyst"):
+            assert "PAN file" in str(panel.error)
         elif (name, control.value) == ("workbench", "ishaque"):
             assert "one diode" in str(panel.error)
         elif name in PAIRING and re.search("contradict|implausible", panel._messages.widget.value):

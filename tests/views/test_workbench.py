@@ -11,10 +11,12 @@ from pvsdm_lab.views import panels, show
 from pvsdm_lab.views._workbench import VIEWS
 from pvsdm_lab.views._workbench._files import keep
 from tests.driving import NAME, as_text, links, upload
+from tests.io.test_datasheet_layouts import PASTED
+from tests.io.test_other_programs import INVENTED
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 CURVES = pv.datasets.sandia().curves
-MODEL, METHODS, FIT, COMPARE, SENSE = VIEWS
+MODEL, METHODS, FIT, COMPARE, SENSE, BAND = VIEWS
 
 
 def visible_text(widget):
@@ -219,7 +221,7 @@ def test_a_view_names_its_file_has_units_and_shows_just_the_controls_that_act(vi
     bench = with_sandias_module(a=as_text(CURVES[0]), b=as_text(CURVES[900]))
     bench.controls["view"].value = view
     tables = bench._report.value.partition("The same in Python")[0]
-    assert ("Mitsubishi" if view in (MODEL, METHODS) else "a.csv") in tables
+    assert ("Mitsubishi" if view in (MODEL, METHODS, BAND) else "a.csv") in tables
     assert "Ω" in tables or ">W<" in tables
     for name, control in bench.controls.items():
         if name != "view" and (name != "recipe" or control.layout.display != "none"):
@@ -257,3 +259,30 @@ def test_a_files_own_conditions_are_used_until_a_slider_is_moved():
     assert "effective_irradiance=613.0, temp_cell=41," in bench.code
     bench.controls["curve"].value = 1
     assert "effective_irradiance=900.0, temp_cell=50.0" in bench.code
+
+
+def test_the_band_is_drawn_and_narrows_with_a_relative_efficiency():
+    bench = panels.workbench()
+    bench.controls["view"].value, bench.controls["effective_irradiance"].value = BAND, 200
+    wide = bench._result.band.half_width
+    assert "tolerance" in bench._verdict.value and "kWh" in bench._report.value
+    assert len(bench.figure.axes[0].collections) == 1
+    bench.form.fields["relative_efficiency"].value = "96.5 %"
+    assert bench._result.band.half_width < wide / 2 and "96.5 %" in bench.code
+    assert "module.PAN" in bench._result.files()
+
+
+def test_an_uploaded_pan_file_keeps_its_own_model():
+    bench = panels.workbench()
+    upload(bench.form.upload, a=INVENTED)
+    bench.controls["recipe"].value = "pvsyst"
+    assert bench.error is None and "d2mutau" in bench._report.value and "pvsyst={" in bench.code
+    assert "figure.png" in bench._result.files()
+
+
+def test_text_pasted_from_a_pdf_offers_its_power_classes():
+    bench = panels.workbench()
+    bench.form.pasted.value = PASTED["sections"]
+    assert bench.form.found.options == ("1. 395", "2. 400") and bench.form.sheet.i_sc == 10.19
+    bench.form.pasted.value = "no datasheet"
+    assert "does not give" in bench.form.messages.widget.value and bench.form.sheet is None

@@ -10,8 +10,8 @@
 ``_assembly``       Signs, order and labels: a `CurveSet`.
 ==================  =========================================================================
 
-`_reading` has the data that passes between the stages. `_headings` says what a heading means, and
-`_shape` what a column's numbers look like.
+`_reading` has the data that passes between the stages. `_headings` and `_labels` say what words
+mean, and `_shape` what a column's numbers look like.
 """
 
 from pvsdm_lab.io.curves._readers import read_curve, read_curves

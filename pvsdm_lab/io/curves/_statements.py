@@ -4,108 +4,33 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pvsdm_lab._arrays import Array
-from pvsdm_lab.io.curves._headings import unit_of
+from pvsdm_lab.io.curves._labels import OF_ANOTHER, Meaning, meaning
 from pvsdm_lab.io.curves._reading import Reading, Stated, Trace
-from pvsdm_lab.io.text import area_in, irradiance_in, is_number, number, temperature_in, tidy
+from pvsdm_lab.io.text import cell_at, irradiance_in, is_number, number, tidy
 
-# The words of a label, in lower case and with spaces between. The first match counts.
-_LABELS = {
-    "j_sc": r"\bj ?sc\b|short circuit current density",
-    "i_sc": r"\bi ?sc\b|short circuit current|kurzschlussstrom",
-    "v_oc": r"\b[vu] ?oc\b|open circuit voltage|leerlaufspannung",
-    "p_mp": r"\bp ?(mpp?|max|m)\b|max(imum)? power$",
-    "fill_factor": r"\bff\b|fill ?factor|füllfaktor",
-    "area": r"\b(area|área|superficie|surface)\b|fläche",
-    "effective_irradiance": r"irradi|\birr(ad)?\b|strahlung|éclairement|eclairement|insolation"
-    r"|intensity|illumination|\bpoa\b|^(g|e|ee|geff|eeff|gpoa|suns?|light|light level)$",
-    "temp_cell": r"temp[eé]rat|\btemp\d?\b|^t ?(c|m|cell|mod|module|pv|dut|back)?$|^modt$",
-    "time": r"\b(date|time|datetime|timestamps?|tmst|fecha|hora|datum|zeit|uhrzeit|heure)\b",
-}
-# A label with one of these words is about something other than this measurement.
-_OF_ANOTHER = re.compile(
-    r"\b(nominal|stc|rated|rating|nameplate|noct|nmot|corr\w*|target|ref\w*|monitor|coef\w*|tc of"
-    r"|range|limit|tolerance|error|std|uncertainty|deviation|change|drift|factor(?<!fill factor)"
-    r"|amb\w*|air|room|umgebung\w*|rear|back irr\w*|trasera|ghi|dhi|dni|calibrat\w*|elapsed"
-    r"|delay|integration|settling|duration|soak\w*)\b"
-)
-_OF_THE_CELL = re.compile(r"cell|mod|zell|sample|device|dut|active|aperture|mask|\bt ?[cm]\b")
 _NUMBER = r"[+-]?(?:\d[\d.,']*\d|\d|[.,]\d+)(?:[eE][+-]?\d+)?"
 _UNIT = (
     r"(?:\s*(?:%|°\s?[CF]|deg\s?[CF]|[sS]uns?|[mμukc]?[AVWm]p?(?:\s?[/.·]?\s?[cm]?m)?(?:\^?-?2)?"
-    r"|o?[CFK]|m?s|lu?x|eV)(?![\w=:]|\s*[=:]))?"
+    r"|o?[CFK]|sq\.?\s?[cm]?m|m?s|lu?x|eV)(?![\w=:]|\s*[=:]))?"
 )
 # A label, then a number that is no part of a word, of a unit or of the label's own brackets.
 _PAIR = re.compile(
     rf"(?P<label>(?:\([^)]*\)|\[[^\]]*\]|[^\d=:;|(\[]|(?<=[a-zA-Z^_])\d|(?<=m-)\d)+?)"
-    rf"(?:\s*[=:]\s*|\s+)(?P<value>{_NUMBER})(?P<unit>{_UNIT})"
+    rf"(?P<mark>\s*[=:]\s*|\s+)(?P<value>{_NUMBER})(?P<unit>{_UNIT})"
 )
 _DATE_OR_CLOCK = re.compile(
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d? [A-Za-z]{3,9},? \d{4}"
-    r"|[A-Za-z]{3,9} \d\d?,? \d{4}|(?<![\d:])(?=\d\d?:\d\d))"
+    r"|\d\d?-[A-Za-z]{3}-\d{4}|[A-Za-z]{3} +\d\d? \d\d:\d\d:\d\d \d{4}"
+    r"|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|(?<![\d:])(?=\d\d?:\d\d))"
     r"(?:[T, ]*\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?(?![\d:]))?"
 )
-_MOST_ROWS = 3000  # beyond this, the rows beside the curves are no header
-
-
-class Meaning(NamedTuple):
-    """A label's quantity, and how its numbers become W/m², °C, cm², A, V or W.
-
-    `unit` is None where the label has none. A label that names the cell itself is `preferred`.
-    """
-
-    name: str
-    unit: float | None = None
-    offset: float = 0.0
-    preferred: bool = False
-
-
-def _electrical_unit(name: str, text: str) -> float | None:
-    quantity = {"i_sc": "current", "j_sc": "density", "v_oc": "voltage"}[name]
-    for word in re.findall(r"[a-zμ]+(?:\s?[/.·]\s?[cm]?m\^?-?2)?", text.lower())[::-1]:
-        if (unit := unit_of(word)) and unit.quantity == quantity:
-            return unit.size
-    return None
-
-
-@lru_cache(maxsize=4096)
-def meaning(label: str, unit_text: str = "") -> Meaning | None:
-    """Return what a label states, or None. Its unit is in the label, or in `unit_text`."""
-    label = tidy(label)[-100:]
-    bare = re.sub(r"\([^)]*\)|\[[^\]]*\]|\sin\s.*|\s?/.*|[_\s]°?[CFK]$", " ", label)
-    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare).lower()))
-    words = re.sub(r" (k?w ?m ?2|w|deg c)$", "", words)
-    name = next((name for name, pattern in _LABELS.items() if re.search(pattern, words)), "")
-    if not name or _OF_ANOTHER.search(words) or re.search(r"\bSTC\b", label):
-        return None
-    text, preferred = f"{label} {tidy(unit_text)}", bool(_OF_THE_CELL.search(words))
-    foreign = re.search(r"[(\[]\s*(?:m?[vVAs]|ms|%|lu?x|eV)\s*[)\]]|\sin m?[Vs]$", label)
-
-    if name in ("i_sc", "j_sc", "v_oc"):
-        if name == "i_sc" and (density := _electrical_unit("j_sc", text)):
-            return Meaning("j_sc", density)
-        return Meaning(name, _electrical_unit(name, text))
-    if name == "p_mp":
-        watts = re.search(r"(?<![a-zA-Z])([mkμ]?)Wp?(?![a-zA-Z])(?!\s?[/.·]?\s?c?m)", text)
-        return Meaning(name, {"": 1, "m": 1e-3, "k": 1e3, "μ": 1e-6}[watts[1]]) if watts else None
-    if name == "area":
-        return Meaning(name, area_in(text), preferred=preferred) if area_in(text) else None
-    if name == "effective_irradiance":
-        size = irradiance_in(text)
-        plain_word = re.search(r"irr|poa|strahlung|^g", words) and not foreign and not unit_text
-        return Meaning(name, size) if size or plain_word else None
-    if name == "temp_cell":
-        scale = temperature_in(re.sub(r"^\W*[tT][_ ]?[cC]\b", "", text))
-        if scale is None and (foreign or unit_text or words == "t"):  # a bare t is as often a time
-            return None
-        return Meaning(name, *(scale or (1.0, 0.0)), preferred)
-    return Meaning(name)
+_MOST_ROWS = 30_000  # beside the curves; more than these are no headers
 
 
 def _value(text: str, found: Meaning) -> float:
@@ -116,48 +41,89 @@ def _value(text: str, found: Meaning) -> float:
     return np.nan if value is None else value
 
 
-def _labelled_numbers(rows: list[list[str]], spaced: bool) -> Iterator[tuple[str, str, str]]:
+def _pairs_in(text: str, whole_line: bool) -> list[tuple[str, str, str]]:
+    """Return each label in a text with its number and unit.
+
+    The 1 in "Temperature 1 (°C)" and the 2 in "Area of cell 2: 0.1" belong to the label. So after a
+    mere space a number counts only with a unit, or at the end of a whole line.
+    """
+    text = re.sub(r"(?<=[^\W\d]) \d{1,4}(?=\s*[(\[=]|\s*:(?!\d))", "", text)
+    found = []
+    for pair in _PAIR.finditer(text):
+        has_unit = pair["unit"].strip() or re.search(r"[)\]]$|\sin\s", pair["label"])
+        if pair["mark"].strip() or has_unit or (whole_line and pair.end() == len(text)):
+            found.append((pair["label"], pair["value"], pair["unit"].strip()))
+    return found
+
+
+def _to_the_right(cells: list[str]) -> tuple[str, str] | None:
+    """Return the number and unit in the cells that follow a label. The unit may come first."""
+    cells = [text for text in cells if text not in ("", ":", "=")]
+    if cells[1:] and re.fullmatch(_UNIT, cells[0].strip("()[]")) and not meaning(cells[0]):
+        cells = [cells[1], cells[0]]
+    if not cells or not (value := re.fullmatch(f"({_NUMBER})({_UNIT})", cells[0])):
+        return None
+    next_cell = cells[1].strip("()[]") if cells[1:] else ""
+    is_unit = re.fullmatch(_UNIT, next_cell) and not any(map(is_number, cells[2:]))
+    return value[1], value[2].strip() or (next_cell if is_unit else "")
+
+
+def _below(rows: list[list[str]], column: int) -> str | None:
+    """Return the number under a heading, passing over rows that are labelled as nominal or STC."""
+    for row in rows:
+        if not is_number(cell_at(row, column)):
+            return None
+        if not OF_ANOTHER.search(" ".join(row[:2]).lower()):
+            return cell_at(row, column)
+    return None
+
+
+def _labelled_numbers(rows: list[list[str]], delimiter: str) -> Iterator[tuple[str, str, str]]:
     """Yield each label with its number and unit: in its cell, or to its right, below or left."""
-    for row, below in pairwise([*rows, []]):
+    spaced = delimiter == " "
+    for place, row in enumerate(rows):
         cells = [tidy(cell)[:300] for cell in row[:60]]
+        if delimiter == ",":  # "T: 47,5 °C" has been split at its decimal comma
+            cells = re.sub(r"([=:]\s*[-+]?\d+)\0(?=\d)", r"\1,", "\0".join(cells)).split("\0")
         has_numbers = any(map(is_number, cells))
-        inline = [" ".join(cells)] if spaced else cells
-        pairs = [pair for text in inline if not is_number(text) for pair in _PAIR.finditer(text)]
-        yield from ((pair["label"], pair["value"], pair["unit"].strip()) for pair in pairs)
-        for k, cell in enumerate(cells):
-            if not cell or is_number(cell) or (spaced and has_numbers) or _PAIR.search(cell):
+        if spaced:
+            yield from _pairs_in(" ".join(cells), whole_line=True)
+            if has_numbers:
                 continue
-            right = [text for text in cells[k + 1 : k + 4] if text not in ("", ":", "=")]
-            if right[1:] and re.fullmatch(_UNIT, right[0].strip("()[]")) and not meaning(right[0]):
-                right = [right[1], right[0]]  # the unit has a column of its own, before the value
-            value = re.fullmatch(f"({_NUMBER})({_UNIT})", right[0]) if right else None
-            if value:
-                next_cell = right[1].strip("()[]") if right[1:] else ""
-                is_unit = re.fullmatch(_UNIT, next_cell) and not any(map(is_number, right[2:]))
-                yield cell, value[1], value[2].strip() or (next_cell if is_unit else "")
-            elif not has_numbers and k < len(below) and is_number(below[k]):
-                yield cell, tidy(below[k]), ""
+        for k, cell in enumerate(cells):
+            if not cell or is_number(cell):
+                continue
+            if inline := _pairs_in(cell, whole_line=False):
+                yield from () if spaced else inline
+            elif beside := _to_the_right(cells[k + 1 : k + 4]):
+                yield cell, *beside
+            elif not has_numbers and (under := _below(rows[place + 1 : place + 5], k)):
+                yield cell, under, ""
             elif k and is_number(cells[k - 1]) and not any(cells[: k - 1]):
                 yield cell, cells[k - 1], ""
 
 
 def _times_in(rows: list[list[str]]) -> list[str]:
-    """Return each date that a label announces, with the time of day that follows it."""
-    times: list[str] = []
+    """Return each date that a label announces, with the time of day that stands near it."""
+    dates, clocks = list[str](), list[str]()
     for above, row in pairwise([[], *rows]):
         for k, cell in enumerate(row[:60]):
             written = next((m for m in _DATE_OR_CLOCK.finditer(tidy(cell)[:300]) if m[0]), None)
             if not written:
                 continue
-            beside = [tidy(cell)[: written.start()], *row[max(k - 1, 0) : k + 2], *above[k : k + 1]]
-            labels = [found.name for text in beside if (found := meaning(text))]
-            if "time" not in labels:
-                continue
-            if not re.match(r"\d\d?:", written[0]):
-                times.append(written[0])
-            elif times and ":" not in times[-1]:
-                times[-1] += f" {written[0]}"
-    return times
+            own = re.sub(
+                r"\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\w*,? $", "", tidy(cell)[: written.start()]
+            )
+            beside = [own, *row[max(k - 1, 0) : k], *above[k : k + 1], *row[k + 1 : k + 2]]
+            words = next((text for text in beside if re.fullmatch(r"\D*[^\W\d]{3}\D*", text)), "")
+            if (label := meaning(words)) and label.name == "time":
+                (clocks if re.match(r"\d\d?:", written[0]) else dates).append(written[0])
+    if len(clocks) != len(dates):
+        return dates
+    days = [re.sub(r"[T ]00:00:00$", "", date) for date in dates]  # as a workbook stores a date
+    return [
+        day if ":" in day else f"{day} {clock}" for day, clock in zip(days, clocks, strict=True)
+    ]
 
 
 class Statements(NamedTuple):
@@ -187,7 +153,7 @@ def _gathered(found: Iterable[tuple[Meaning, Array]]) -> dict[str, Stated]:
 def statements_in(rows: list[list[str]], delimiter: str) -> Statements:
     """Return what the rows beside the curves state."""
     rows, found = rows[:_MOST_ROWS], []
-    for label, text, unit in _labelled_numbers(rows, delimiter == " "):
+    for label, text, unit in _labelled_numbers(rows, delimiter):
         if (named := meaning(label, unit)) and named.name != "time":
             found.append((named, np.array([_value(text, named)])))
     lines = (tidy(" ".join(row)[:300]).lower() for row in rows)
@@ -241,7 +207,7 @@ def attached(reading: Reading, own: Statements, elsewhere: list[Statements]) -> 
             for name, (values, unit) in numbers.items()
         }
         own_times = trace.time_at(trace.offsets[:-1]) if trace.time_at else []
-        if not any(re.search(r"\d[-/. ]\w+[-/.,] ?\d|^\d{10}", text) for text in own_times[:50]):
+        if not any(re.search(r"\d[-/. ]\w+[-/., ]+\d|^\d{10}", text) for text in own_times[:50]):
             own_times = times[mine] if len(times) == total else times[:1] * len(trace)
         traces.append(replace(trace, stated=stated | _in_own_columns(trace), times=own_times))
     return replace(reading, traces=traces)

@@ -15,23 +15,12 @@ from pvsdm_lab._errors import InputError, InputWarning
 from pvsdm_lab._paths import DATA
 from pvsdm_lab.circuit import CurveSet, IVCurve
 from pvsdm_lab.extraction import Datasheet, Rating
-from pvsdm_lab.extraction._checks import FEWEST_VOLTS, cells_of_one_string
 from pvsdm_lab.extraction._datasheet import COEFFICIENTS, POINTS
+from pvsdm_lab.extraction._from_pvlib import CEC_FIELDS, with_one_strings_cells
 from pvsdm_lab.outdoor._record import OutdoorData, Site
 from pvsdm_lab.outdoor._simulation import SIMULATED, simulate, simulated_sheet
 
-_CEC_COLUMNS = {
-    "Name": "name",
-    "Technology": "technology",
-    "N_s": "cells_in_series",
-    "I_sc_ref": "i_sc",
-    "V_oc_ref": "v_oc",
-    "I_mp_ref": "i_mp",
-    "V_mp_ref": "v_mp",
-    "alpha_sc": "alpha_sc",
-    "beta_oc": "beta_voc",
-    "gamma_r": "gamma_pmp",
-}
+_CEC_COLUMNS = {"Name": "name"} | CEC_FIELDS
 SANDIA_MODULE = "Mitsubishi PV-UE125MF5N"
 
 
@@ -41,20 +30,10 @@ def _table(name: str) -> pd.DataFrame:
 
 
 @cache
-def _cec_as_listed() -> pd.DataFrame:
+def _cec_table() -> pd.DataFrame:
     path = max(p for p in (files("pvlib") / "data").iterdir() if "cec-modules" in p.name)  # type: ignore[type-var]
     table = pd.read_csv(str(path), skiprows=[1, 2], usecols=list(_CEC_COLUMNS))
-    return table.rename(columns=_CEC_COLUMNS)[list(_CEC_COLUMNS.values())]
-
-
-@cache
-def _cec_table() -> pd.DataFrame:
-    """Return the CEC list, with the cells of one string where it counts those of several."""
-    table = _cec_as_listed()
-    listed = table.cells_in_series.to_numpy()
-    one_string = cells_of_one_string(table.v_oc.to_numpy(), listed, table.technology.to_numpy())
-    miscounted = (table.v_oc / listed < FEWEST_VOLTS) & np.isfinite(one_string)
-    return table.assign(cells_in_series=np.where(miscounted, one_string, listed).astype(int))
+    return with_one_strings_cells(table.rename(columns=_CEC_COLUMNS)[list(_CEC_COLUMNS.values())])
 
 
 def _key(name: str) -> str:

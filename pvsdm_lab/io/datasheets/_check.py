@@ -9,10 +9,12 @@ import numpy as np
 from pvsdm_lab._errors import InputError, InputWarning
 from pvsdm_lab._physics import G_STC, T_STC
 from pvsdm_lab.extraction import Datasheet, Rating
+from pvsdm_lab.extraction._checks import FEWEST_VOLTS, cells_of_one_string
 from pvsdm_lab.extraction._datasheet import POINTS
 from pvsdm_lab.extraction._units import to_unit
 from pvsdm_lab.io.datasheets._labels import COEFFICIENT, TEXTS, field_of
 from pvsdm_lab.io.datasheets._lines import segments
+from pvsdm_lab.io.datasheets._values import ALL_CELLS
 
 Values = dict[str, str]
 _DEFAULTS: dict[str, str | float] = {
@@ -113,6 +115,26 @@ def _hidden_noct_columns(sheet: Datasheet, name: str) -> list[str]:
     ]
 
 
+def _in_the_packages_terms(module: Values, name: str, doubts: list[str]) -> Values:
+    """Return a module's values with γ in %/K, and with the cells of one string."""
+    module = dict(module)
+    all_cells, gamma = module.pop(ALL_CELLS, ""), module.get("gamma_pmp", "")
+    if re.search(r"W\s*/", gamma):
+        watts = to_unit(module["i_mp"], "i_mp", "A") * to_unit(module["v_mp"], "v_mp", "V")
+        module["gamma_pmp"] = f"{100 * to_unit(gamma, 'gamma_pmp', 'W/K') / watts:.6g} %/K"
+    if all_cells.isdigit() and int(all_cells) and "v_oc" in module:
+        v_oc = to_unit(module["v_oc"], "v_oc", "V")
+        if v_oc / int(all_cells) < FEWEST_VOLTS:
+            in_series = cells_of_one_string(v_oc, int(all_cells), module.get("technology", ""))
+            if np.isfinite(in_series):
+                module["cells_in_series"] = f"{in_series:g}"
+                doubts.append(
+                    f"{name} counts {all_cells} cells, too many for its Voc: they are taken as "
+                    f"parallel strings of {in_series:g}. If that is wrong, give 'Cells in series'."
+                )
+    return module
+
+
 def unread(lines: list[str], present: set[str]) -> list[str]:
     """Return the lines that give a number for a known quantity which the reading does not have."""
     found = []
@@ -138,10 +160,11 @@ def unread(lines: list[str], present: set[str]) -> list[str]:
 
 def checked(modules: list[Values], name: str, doubts: list[str]) -> Checked:
     """Return the modules as a datasheet, or raise `InputError` if they cannot be one."""
-    present = {field for module in modules for field in module}
+    present = {field for module in modules for field in module} - {ALL_CELLS}
     with warnings.catch_warnings(record=True) as caught:  # only the chosen candidate may warn
         warnings.simplefilter("always", InputWarning)
         _require_the_ratings(modules, present, name)
+        modules = [_in_the_packages_terms(module, name, doubts) for module in modules]
         own = [field for field in present if "." not in field and field != "p_mp"]
         given = {field: _column(modules, field, _DEFAULTS.get(field)) for field in own}
         only_the_peak = {f"low_light.{point}" for point in POINTS} & present == {
@@ -152,6 +175,8 @@ def checked(modules: list[Values], name: str, doubts: list[str]) -> Checked:
             given.setdefault("relative_efficiency", _efficiency_from_low_light(modules))
         for row in ("noct",) if only_the_peak else _ROW_CONDITIONS:
             given[row] = _further_row(modules, present, row, name, doubts)
+        model = {k.partition(".")[2]: x for k, x in modules[0].items() if k.startswith("pvsyst.")}
+        given["pvsyst"] = {k: text.replace(",", ".") for k, text in model.items()} or None
         sheet = Datasheet(**given)  # type: ignore[arg-type]
     for record in caught:
         doubts += getattr(record.message, "findings", ())

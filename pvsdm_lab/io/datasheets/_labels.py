@@ -42,7 +42,7 @@ _BARE_COEFFICIENTS = {
 _OTHERS = {
     "cells_in_series": r"(n(umber|o|um)?(of)?|total)?(series|solar|half(cut)?)?cells?"
     r"((in)?series|count|number|quantity|permodule|arrangement|configuration|orientation|layout)?"
-    r"(ns|pcs)?|n(cel)?s|(anzahl(der)?)?zellen(anzahl|zahl|inreihe)?",
+    r"(ns|pcs)?|n(cel)?s|numberpermodule|(anzahl(der)?)?zellen(anzahl|zahl|inreihe)?",
     "name": r"(module|model)?(name)?|product|model(number|no|type)|moduletype|powerclass",
     "technology": r"(cell)?(technology|material)|celltype",
     "temp_cell": r"t?|(cell|module)?temp(erature)?(cell)?|tc(ell)?|average",
@@ -62,7 +62,9 @@ _SANDIA = {
     "mbvmp": ("", ""),
 }
 # A label with one of these words names a quantity without giving its rated value.
-_NO_RATING = r"toleran|uncertain|accuracy|deviation|system|fuse|reverse|range|limit|warrant|degrad"
+_NO_RATING = (
+    r"toleran|uncertain|accuracy|deviation|system|fuse|reverse|(?<!ar)range|limit|warrant|degrad"
+)
 # 200 counts beside a quantity or with its unit, and not as part of a name such as KC200GT.
 _AT_200 = r"(?:(?<![a-z\d])|(?<=sc)|(?<=oc)|(?<=mp)|(?<=mpp))200(?:\s*w\s*/?\s*m\^?2?|\b|(?=_))"
 _LOW_LIGHT = rf"low.?(?:light|irr\w*)|schwachlicht|^lic(?![a-z])|(?<![a-z])low\W*$|{_AT_200}"
@@ -117,6 +119,8 @@ def field_of(label: str) -> Field:
     >>> field_of("Temperature Coefficient of I SC α [% / K]"), field_of("Voc at NOCT")
     (Field(name='alpha_sc', unit='% / K'), Field(name='noct.v_oc', unit=''))
     """
+    if label.startswith("pvsyst."):
+        return Field(label)
     text, unit = _without_unit(tidy(label)[:200])
     text = re.sub(
         r"(?<=[^\W\d]{3})(?<!cm)\s?[1-9]\)?$|\*+$", "", text.lower().strip(" :=")
@@ -139,7 +143,7 @@ def field_of(label: str) -> Field:
     if re.search(r"rel(ativ\w*)?(module)?effic|efficiencyred|lowlight(perf|behav)", key):
         other_light = re.search(r"(?<!\d)[3-9]00(?!\d)", text)
         return Field() if other_light else Field("relative_efficiency", unit)
-    if re.fullmatch(r"nominal(operating|module|cell){2}temp\w*", key):
+    if re.fullmatch(r"(noct|nmot)?nominal(operating|module|cell){2}temp\w*", key):
         return Field("noct.temp_cell", unit)
     key = "".join(
         filter(str.isalnum, re.sub(_LOW_LIGHT, "", text) if row == "low_light." else text)

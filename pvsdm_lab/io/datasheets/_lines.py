@@ -20,6 +20,24 @@ _VALUE = re.compile(
 _BRACKETS = re.compile(r"\([^)±]*\)|\[[^\]]*\]")
 
 
+def plain_exponents(text: str) -> str:
+    """Return "3.18×10-3", which is what is left of a printed power of ten, as "3.18e-3"."""
+    return re.sub(r"(?<=\d)\s?[x×·*]\s?10\s?\^?\(?(-\d)\)?", r"e\1", text)
+
+
+def _one_for_each(label: str, *values: str) -> list[list[str]]:
+    """Split "Coefficients (Pmax / Voc) -0.45 / -0.34 %/K" into a label and a value for each."""
+    listed = re.search(r"\(?((?:\w{2,5} ?[/,] ?)+\w{2,5})\)?", label)
+    symbols = re.split(r" ?[/,] ?", listed[1]) if listed else []
+    if not listed or len(symbols) != len(values) or not all(field_of(x).name for x in symbols):
+        return [[label, *values]]
+    last_unit = re.sub(rf"^{_NUMBER}", "", values[-1])
+    return [
+        [label.replace(listed[0], symbol), value + last_unit * bool(re.fullmatch(_NUMBER, value))]
+        for symbol, value in zip(symbols, values, strict=True)
+    ]
+
+
 def _is_part_of_label(line: str, start: int, value: re.Match[str]) -> bool:
     """Say whether a number belongs to the label that begins at `start`."""
     label, rest = line[start : value.start()], line[value.end() :]
@@ -51,7 +69,7 @@ def segments(line: str) -> list[list[str]]:
     >>> segments("Coefficient of ISC α [% / K] +0.05 Coefficient of VOC β [% / K] −0.29")
     [['Coefficient of ISC α [% / K]', '+0.05'], ['Coefficient of VOC β [% / K]', '-0.29']]
     """
-    line = re.sub(r"\s+", " ", re.sub(r"\s+#.*", "", tidy(line[:1000])))
+    line = re.sub(r"\s+", " ", re.sub(r"\s+#.*", "", plain_exponents(tidy(line[:1000]))))
     if named := _name_and_text(line):
         return [named]
 
@@ -71,4 +89,5 @@ def segments(line: str) -> list[list[str]]:
             return found
         found[-1].append(value[0].strip().rstrip("*"))
     rest = line[start:].strip(" :=/|,;")
+    found = [part for whole in found for part in _one_for_each(*whole)]
     return [*found, [rest]] if rest else found

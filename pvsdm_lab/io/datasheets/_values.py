@@ -7,10 +7,14 @@ from pvsdm_lab._physics import G_STC, T_STC
 from pvsdm_lab.extraction._datasheet import COEFFICIENTS
 from pvsdm_lab.extraction._units import split_quantity
 from pvsdm_lab.io.datasheets._labels import CONDITION, TEXTS, field_of
+from pvsdm_lab.io.datasheets._lines import plain_exponents
 from pvsdm_lab.io.datasheets.layouts import Record
 from pvsdm_lab.io.text import MISSING, irradiance_in, number, temperature_in, tidy
 
+#: The key under which a module's values repeat a count of cells that does not say "in series".
+ALL_CELLS = "cells.in_all"
 _COUNT = r"(\d+)(?:\s*[x×*]\s*\(?\s*(\d+))?(?:\s*[x×*]\s*(\d+))?"
+_CELL_SIZE = re.compile(r"[\d.,]+\s*(?:mm)?\s*(?:[x×*]\s*[\d.,]+\s*)?(?:mm|inch|\")")
 _CUTS = {r"half|halb|1/2|split": 2, r"third|1/3|triple.?cut": 3}
 
 
@@ -22,10 +26,16 @@ def _product(found: re.Match[str]) -> int:
 def _cells_in_series(label: str, text: str) -> str:
     """Return the cells in series from "72 cells", "6 x 12", "144 half-cut" or "60 (120 half)"."""
     text = tidy(text).lower()
+    if _CELL_SIZE.match(text):  # the cells' size comes first, and their number may follow
+        counted = re.search(r"(\d+)\s*(?:pcs|pieces|cells|half).*", text)
+        return _cells_in_series(label, counted[0]) if counted else ""
     if not (leading := re.match(_COUNT + r"(?![\d.,/])", text)):
         return text
-    if in_series := re.search(r"(\d+)\s*(?:cells?\s*)?in\s+(?:series|reihe)", text):
+    in_series = re.search(r"(\d+)\s*(?:cells?\s*)?in\s+(?:series|reihe)", text)
+    if in_series and "string" not in text:  # "6 strings of 22 in series" counts one bypass diode's
         return in_series[1]
+    if re.match(r"\d+\s*[(\[]\s*2\s*[x×]\s*\(", text):  # "132 [2 x (11 x 6)]": two halves
+        return f"{_product(leading) / 2:g}"
     for words, pieces in _CUTS.items():
         # The word belongs to the count that it follows, which may be the one in brackets.
         if inner := re.search(rf"[(\[,]\s*{_COUNT}[a-z\s-]*(?:{words})", text):
@@ -63,7 +73,9 @@ def _without_tolerance(text: str) -> str:
 
 def _with_unit(field: str, text: str, label_unit: str) -> str:
     """Return a rated value or a coefficient as a text that `Datasheet` understands."""
-    text = _without_tolerance(re.sub(r"^([-+])\s+", r"\1", tidy(text).strip("“”\"'")))
+    text = _without_tolerance(
+        re.sub(r"^([-+])\s+", r"\1", plain_exponents(tidy(text)).strip("“”\"'"))
+    )
     if label_unit and number(text, "," if "," in text else ".") is not None:
         text += f" {label_unit}"
     if field in COEFFICIENTS and text.endswith("%"):
@@ -113,7 +125,10 @@ def values_of(record: Record, name: str, doubts: list[str]) -> dict[str, str]:
                 continue  # the count of all cells, beside that of those in series
             if len(counts) > 1 and not text[0].isdigit():
                 continue  # a description of the cells
-            text = _cells_in_series(label, text)
+            if not (text := _cells_in_series(label, text)):
+                continue
+            if not re.search(r"series|reihe|^\W*n_?(cel)?s", label.lower()):
+                values[ALL_CELLS] = text
         elif field.endswith(("effective_irradiance", "irrad_ref")):
             text = str(_irradiance(label, text, unit))
         elif field.endswith(("temp_cell", "temp_ref")):
@@ -132,4 +147,7 @@ def values_of(record: Record, name: str, doubts: list[str]) -> dict[str, str]:
             f"{name} gives {field} twice, as {first!r} and {text!r}. If the second belongs to "
             "other conditions, put a line such as 'NOCT' or 'Low light' above that block."
         )
+    described = re.search(r"\d+\s*(?:half|cells).*", values.get("technology", ""))
+    if described and "cells_in_series" not in values:  # as in "Cell type: 132 half-cut cells"
+        values["cells_in_series"] = values[ALL_CELLS] = _cells_in_series("", described[0])
     return values

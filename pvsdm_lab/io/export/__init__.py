@@ -3,7 +3,10 @@
 `pvsdm_lab.io` lists the public names. The others here serve the panels and the command line.
 """
 
+from pvsdm_lab.io.export._closest import Export, to_cec, to_pvsyst
 from pvsdm_lab.io.export._files import guarded, replacing, table_csv, write_bytes, write_table
+from pvsdm_lab.io.export._model_chain import dc_model
+from pvsdm_lab.io.export._pan import pan_text, write_pan
 from pvsdm_lab.io.export._parameters import (
     parameters_csv,
     parameters_json,
@@ -14,15 +17,21 @@ from pvsdm_lab.io.export._pvlib import to_pvlib
 from pvsdm_lab.io.export._spice import to_spice, write_spice
 
 __all__ = [
+    "Export",
+    "dc_model",
     "guarded",
+    "pan_text",
     "parameters_csv",
     "parameters_json",
     "read_parameters",
     "replacing",
     "table_csv",
+    "to_cec",
     "to_pvlib",
+    "to_pvsyst",
     "to_spice",
     "write_bytes",
+    "write_pan",
     "write_parameters",
     "write_spice",
     "write_table",

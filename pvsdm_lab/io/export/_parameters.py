@@ -11,15 +11,17 @@ import pandas as pd
 
 from pvsdm_lab._arrays import plain
 from pvsdm_lab._errors import InputError, InputWarning, choose
-from pvsdm_lab.circuit import Circuit, DoubleDiode, SingleDiode, TripleDiode
+from pvsdm_lab.circuit import Circuit, DoubleDiode, SingleDiode, ThinFilmDiode, TripleDiode
 from pvsdm_lab.circuit._base import unit_of
 from pvsdm_lab.extraction import Datasheet, Extraction, Rating
 from pvsdm_lab.extraction._datasheet import ROWS
 from pvsdm_lab.io.export._files import table_csv, write_bytes
 from pvsdm_lab.io.text import MB, cell_at, find_delimiter, number, opened, parse, tidy
 
-FORMAT, VERSION = "pvsdm_lab parameters", 1
-_CIRCUITS = {kind.__name__: kind for kind in (SingleDiode, DoubleDiode, TripleDiode)}
+FORMAT, VERSION = "pvsdm_lab parameters", 2
+# What version 2 added. A file without these is written as version 1, which every release reads.
+_SINCE_VERSION_2 = ("sheet.relative_efficiency", "sheet.pvsyst", "d2mutau")
+_CIRCUITS = {kind.__name__: kind for kind in (SingleDiode, DoubleDiode, TripleDiode, ThinFilmDiode)}
 _TEXTS = ("method", "reason", "condition", "sheet.name", "sheet.technology")
 _HEAD = ("format", "format_version", "circuit", "shape")
 
@@ -48,7 +50,8 @@ def _flattened(model: Any, note: str) -> tuple[dict[str, Any], dict[str, Any]]:
                 "details": dict(model.details),
             },
         )
-    kind = (FORMAT, VERSION, type(circuit).__name__, list(circuit.shape))
+    version = VERSION if any(name.startswith(_SINCE_VERSION_2) for name in values) else 1
+    kind = (FORMAT, version, type(circuit).__name__, list(circuit.shape))
     head = dict(zip(_HEAD, kind, strict=True))
     return head | ({"note": note} if note else {}), values  # every release's reader skips a note
 
@@ -153,10 +156,10 @@ def read_parameters(source: Any) -> Any:
         )
         if content.get("format") != FORMAT:
             raise InputError(f"{name} was not written by write_parameters; try read_datasheet.")
-        if float(content["format_version"]) != VERSION:
+        if float(content["format_version"]) not in range(1, VERSION + 1):
             raise InputError(
                 f"{name} has format version {content['format_version']}, and this release reads "
-                f"{VERSION}. Upgrade pvsdm_lab."
+                f"up to {VERSION}. Upgrade pvsdm_lab."
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # said when the model was first made

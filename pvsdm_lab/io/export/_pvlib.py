@@ -53,7 +53,8 @@ def to_pvlib(fit: Extraction, method: str | Recipe | None = None) -> dict[str, A
             f'pvlib has no equivalent of the recipe "{recipe.name}". These parameters give the '
             f"same "
             "circuit at the reference conditions and the same Voc 25 K above them; elsewhere, and "
-            "most in dim light, De Soto's laws give other results."
+            "most in dim light, De Soto's laws give other results. See dc_model for the recipe "
+            "itself, and to_pvsyst for a closer set of parameters."
         )
     else:
         check_pair(fit, recipe, light=False)

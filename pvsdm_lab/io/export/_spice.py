@@ -7,7 +7,7 @@ import numpy as np
 
 from pvsdm_lab._errors import InputError
 from pvsdm_lab._physics import thermal_voltage
-from pvsdm_lab.circuit import Circuit
+from pvsdm_lab.circuit import Circuit, ThinFilmDiode
 from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.io.export._files import write_bytes
 
@@ -34,6 +34,10 @@ def to_spice(model: Any, *, name: str | None = None, note: str = "") -> str:
     circuit = getattr(model, "circuit", model)
     if not isinstance(circuit, Circuit) or circuit.shape or np.isnan(circuit.photocurrent):
         raise InputError("SPICE takes one physical circuit; pick one from an array with [k].")
+    if isinstance(circuit, ThinFilmDiode):
+        raise InputError(
+            'SPICE has no element for the thin-film term. Translate by "auto" instead.'
+        )
     name = (model.sheet.name if isinstance(model, Extraction) else "") if name is None else name
     p, t = circuit.to_dict(), _SPICE_TEMPERATURE
     label = "PV_" + ("_".join(re.findall("[A-Za-z0-9]+", name))[:60] or "module")

@@ -28,7 +28,7 @@ from pvsdm_lab.io.text._table import (
     split_heading,
     two_numbers,
 )
-from pvsdm_lab.io.text._times import clock_hours, parse_times, timestamps
+from pvsdm_lab.io.text._times import clock_hours, is_moment, parse_times, timestamps
 
 __all__ = [
     "AREAS",
@@ -50,6 +50,7 @@ __all__ = [
     "find_decimal",
     "find_delimiter",
     "irradiance_in",
+    "is_moment",
     "is_number",
     "kind_of",
     "members",

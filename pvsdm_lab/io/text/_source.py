@@ -14,10 +14,14 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeAlias
 from zipfile import BadZipFile, ZipFile
 
+import pandas as pd
+
 from pvsdm_lab._errors import InputError, warn
 
-#: A path, pasted text, bytes, an open file, or an upload from ipywidgets.
-Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | Mapping[str, object]
+#: A path, pasted text, bytes, an open file, a DataFrame, or an upload from ipywidgets.
+Source: TypeAlias = (
+    str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | Mapping[str, object] | pd.DataFrame
+)
 
 MB = 1_000_000
 _BLOCK = 2 * MB
@@ -183,6 +187,9 @@ def kind_of(path: str | os.PathLike[str]) -> str:
 
 
 def _binary(source: Any, limit: int, stack: ExitStack) -> tuple[Any, str]:
+    if isinstance(source, pd.DataFrame):
+        has_own_index = any(source.index.names) or isinstance(source.index, pd.DatetimeIndex)
+        return io.BytesIO(source.to_csv(sep="\t", index=has_own_index).encode()), "the table"
     if isinstance(source, Mapping) and "content" in source:  # an upload from ipywidgets
         return io.BytesIO(source["content"]), source.get("name", "the upload")
     if isinstance(source, str) and ("\n" in source or "\r" in source):

@@ -68,6 +68,12 @@ def clock_hours(texts: pd.Series) -> pd.Series:
     return texts.map(dict(zip(unique, hour.where(hour < 24), strict=True))).astype(float)
 
 
+def is_moment(cell: str) -> bool:
+    """Say whether a cell starts with a date, a time of day, or the seconds since 1970."""
+    by_name = r"\d\d?[- ][A-Za-z]{3,9}[-, ]+\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4}"
+    return bool(re.match(rf"\d+[-/.]\d\d?[-/.]\d\d|\d\d?:\d\d|1\d{{9}}(\.\d+)?$|{by_name}", cell))
+
+
 def timestamps(texts: list[str], dayfirst: bool | None) -> tuple[pd.DatetimeIndex, str]:
     """Return the moments at which curves were measured, NaT for a text that is no date.
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
+from functools import cache
 
 import ipywidgets as widgets
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 import pvsdm_lab as pv
@@ -13,6 +15,7 @@ from pvsdm_lab._physics import G_STC
 from pvsdm_lab.circuit._curve import CONDITIONS, is_dark
 from pvsdm_lab.extraction._methods import quick_methods
 from pvsdm_lab.translation import RECIPES
+from pvsdm_lab.translation._recipe import PAN_MODEL
 from pvsdm_lab.views import figures
 from pvsdm_lab.views._controls import choice, field, set_shown, slider, wrapped
 from pvsdm_lab.views._messages import Task, download_link, notice
@@ -20,7 +23,7 @@ from pvsdm_lab.views._panel import Panel
 from pvsdm_lab.views._workbench import _script
 from pvsdm_lab.views._workbench._curve_form import CurveForm
 from pvsdm_lab.views._workbench._report import Report
-from pvsdm_lab.views._workbench._script import FIT, METHODS, MODEL, VIEWS, Settings
+from pvsdm_lab.views._workbench._script import BAND, FIT, MODEL, VIEWS, WITHOUT_CURVES, Settings
 from pvsdm_lab.views._workbench._sheet_form import SheetForm
 
 _ONE_CELL = 1.25  # V; few single junctions reach more
@@ -37,6 +40,12 @@ def _reach(curve: pv.IVCurve) -> float:
 def _could_be(sheet: pv.Datasheet, volts: float) -> bool:
     """Say whether a curve that reaches `volts` can be of the datasheet's module."""
     return bool(_SAME_DEVICE[0] < volts / sheet.v_oc < _SAME_DEVICE[1])
+
+
+@cache
+def _typical_year() -> pd.DataFrame:
+    """Return what the line `_script.YEAR` makes."""
+    return pv.outdoor.weather_conditions(pv.datasets.typical_year(), pv.datasets.typical_site())
 
 
 class Workbench(Panel):
@@ -58,7 +67,7 @@ class Workbench(Panel):
             view=choice("Show", VIEWS),
             curve=slider("My curve", 0, 0, 0, 1),
             method=choice("Extraction", quick_methods()),
-            recipe=choice("Recipe", list(RECIPES)),
+            recipe=choice("Recipe", [*RECIPES, PAN_MODEL]),
             effective_irradiance=slider("Irradiance (W/m²)", 0, 1500, 800, 10),
             temp_cell=slider("Cell temperature (°C)", -40, 90, 45, 1),
         )
@@ -82,7 +91,9 @@ class Workbench(Panel):
     def _control_changed(self, change: Mapping[str, object]) -> None:
         if change["owner"] is self.controls["recipe"]:  # a recipe brings its own extraction
             with self._together():
-                self.controls["method"].value = RECIPES[str(change["new"])].extraction
+                self.controls["method"].value = RECIPES.get(
+                    str(change["new"]), RECIPES["auto"]
+                ).extraction
         elif change["owner"] is self.controls["curve"] and not self._paused:
             with self._together():
                 self._follow_the_curve()
@@ -116,7 +127,7 @@ class Workbench(Panel):
             for name, (position, stated) in self._stated.items()
             if getattr(settings, name) == position and name in _script.CONTROLS[settings.view]
         }
-        if not kept or settings.view == MODEL:
+        if not kept or settings.view in WITHOUT_CURVES:
             return settings, []
         shown = " and ".join(f"{value:g} {CONDITIONS[name]}" for name, value in kept.items())
         remark = f"The file states {shown}; move a slider to use another value."
@@ -134,9 +145,9 @@ class Workbench(Panel):
         with self._together():
             self.controls["curve"].max = len(self.curves or [0]) - 1
             self._follow_the_curve()
-            if self.curves and view.value in (MODEL, METHODS):
+            if self.curves and view.value in WITHOUT_CURVES:
                 view.value = FIT
-            elif not self._measured.name and view.value not in (MODEL, METHODS):
+            elif not self._measured.name and view.value not in WITHOUT_CURVES:
                 view.value = MODEL
 
     def _sheet(self) -> pv.Datasheet:
@@ -204,9 +215,11 @@ class Workbench(Panel):
         opening = ["import pvsdm_lab as pv", "from pvsdm_lab.views import figures, show", ""]
         if view != FIT:
             opening.append(f"sheet = pv.Datasheet({_script.sheet_keywords(self.form.arguments())})")
-        if view not in (MODEL, METHODS):
+        if view not in WITHOUT_CURVES:
             options = "".join(f", {key}={x!r}" for key, x in self._measured.options.items())
             opening.append(f"curves = pv.read_curves({self._measured.source!r}{options})")
+        if view == BAND:
+            opening.append(_script.YEAR)
         return [*opening, f"name = {name!r}"]
 
     def _show_controls_of(self, view: str) -> None:
@@ -234,7 +247,7 @@ class Workbench(Panel):
         """Run a view's code, and show its verdict, its tables and the code itself."""
         view, remarks, cautions = settings.view, list[str](), list[str]()
         settings, from_file = self._with_stated(settings)
-        if view in (MODEL, METHODS):
+        if view in WITHOUT_CURVES:
             self._sheet()
             name = self.form.title
         elif view == FIT:
@@ -251,6 +264,7 @@ class Workbench(Panel):
         made: dict[str, object] = {"pv": pv, "figures": figures}
         made |= {"sheet": self.form.sheet, "curves": self.curves}
         made |= {"name": name, "module": self.form.title, "settings": settings}
+        made |= {"year": _typical_year()} if view == BAND else {}
         exec("\n".join(lines), made)
         results = {item.name: made[item.name] for item in fields(Report) if item.name in made}
         report = Report(**results)  # type: ignore[arg-type]

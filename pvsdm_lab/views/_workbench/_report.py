@@ -1,6 +1,7 @@
 """A view's results as a verdict, as tables with units, and as files that say what they hold."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +9,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pvsdm_lab._display import as_html
-from pvsdm_lab.circuit import Circuit, KeyPoints
+from pvsdm_lab._errors import InputError
+from pvsdm_lab.circuit import Circuit, KeyPoints, ThinFilmDiode
 from pvsdm_lab.circuit._base import UNITS
 from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.fitting import CurveFit
 from pvsdm_lab.fitting._judge import NOISY, STEPPED
 from pvsdm_lab.io import to_spice
-from pvsdm_lab.io.export import parameters_csv, parameters_json, table_csv
+from pvsdm_lab.io.export import pan_text, parameters_csv, parameters_json, table_csv
+from pvsdm_lab.translation import Band
 from pvsdm_lab.views._pictures import export
-from pvsdm_lab.views._workbench._script import SENSE, Settings
+from pvsdm_lab.views._workbench._script import BAND, MODEL, SENSE, Settings
 
 _AGREES = 3.0  # per cent of Pmp: about a rating's tolerance
 _ROWS_SHOWN = 20
@@ -82,6 +85,8 @@ class Report:
     circuit: Circuit | None = None
     measured: KeyPoints | None = None
     table: pd.DataFrame | None = None
+    band: Band | None = None
+    energy: Band | None = None
 
     def verdict(self) -> str:
         """Return the result in a sentence."""
@@ -92,6 +97,16 @@ class Report:
                 return self.fit.reason or f"The curve does not determine {loose}."
             count = "four" if self.settings.dark else "five"
             return self.fit.reason or f"The curve determines all {count} parameters."
+        if self.band is not None:
+            return (
+                f"For nine modules in ten, the power would lie from {self.band.low:.4g} to "
+                f"{self.band.high:.4g} W. That rests on {self.band.basis}, and leaves out the "
+                "rating's own tolerance."
+                + (
+                    " A relative efficiency in the form above narrows it."
+                    * ("dim" not in self.band.basis)
+                )
+            )
         if self.table is None or "reason" in self.table:
             chosen = f'The method "{self.fit.method}" chose its circuit by {self.fit.condition}.'
             return chosen if self.fit.ok else self.fit.reason
@@ -115,6 +130,15 @@ class Report:
         at_sliders = f"{self.name} {self.settings.placing}"
         if isinstance(self.fit, CurveFit):
             return _listing(f"Fit to {self.name}, with standard errors", self.fit._cells())
+        if self.band is not None and self.energy is not None:
+            bands = {
+                f"Pmp {self.settings.placing}": self.band,
+                "A typical year at Greensboro, facing south": self.energy,
+            }
+            ranges = [(label, x.low, x.value, x.high, x.unit) for label, x in bands.items()]
+            return _table(
+                f"{self.name}: the 90 % band", ["Quantity", "Low", "Model", "High", "Unit"], ranges
+            )
         if self.table is None:
             assert self.circuit is not None  # the one view with no table translates the fit
             circuit = _listing(at_sliders, self.circuit._cells())
@@ -161,7 +185,7 @@ class Report:
         fitted, simulated = f"{device} at {reference}", f"{device} at {shown}"
         if self.settings.view == SENSE:
             viewed = f"Sensed from {self.name}"
-        elif self.circuit is not None:
+        elif self.circuit is not None or self.band is not None:
             viewed = f"{self.name} {self.settings.placing}"
         else:
             viewed = fitted
@@ -170,10 +194,15 @@ class Report:
             "parameters.json": (parameters_json(self.fit, note=fitted), fitted),
             "parameters.csv": (parameters_csv(self.fit, note=fitted), fitted),
         }
-        if self.fit.ok:
+        if self.fit.ok and not isinstance(self.circuit, ThinFilmDiode):
             label = self.fit.sheet.name if isinstance(self.fit, Extraction) else self.name
             netlist = to_spice(self.circuit or self.fit, name=label, note=simulated)
             files["module.lib"] = (netlist.encode(), simulated)
+        if isinstance(self.fit, Extraction) and self.settings.view in (MODEL, BAND):
+            with suppress(InputError):  # as without a temperature coefficient; the rest is offered
+                text, closest = pan_text(self.fit, self.settings.recipe if self.circuit else "auto")
+                within = f"{device} for PVsyst, with Pmp within {closest.largest_error:.2f} %"
+                files["module.PAN"] = (text.encode(), within)
         if self.table is not None:
             files["table.csv"] = (table_csv(self.table.assign(note=viewed)), viewed)
         for kind in ("png", "svg"):

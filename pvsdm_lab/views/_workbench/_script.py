@@ -7,13 +7,15 @@ import numpy as np
 
 from pvsdm_lab.extraction import Rating
 
-MODEL, METHODS, FIT, COMPARE, SENSE = VIEWS = (
+MODEL, METHODS, FIT, COMPARE, SENSE, BAND = VIEWS = (
     "model at the sliders",
     "all extraction methods",
     "fit to my curve",
     "model against my curve",
     "sense from my curves",
+    "how sure the model is",
 )
+WITHOUT_CURVES = (MODEL, METHODS, BAND)
 # The controls that each view reads; the others are hidden.
 CONTROLS = {
     MODEL: {"method", "recipe", "effective_irradiance", "temp_cell"},
@@ -21,6 +23,7 @@ CONTROLS = {
     FIT: {"curve", "temp_cell"},
     COMPARE: {"method", "recipe", "effective_irradiance", "temp_cell", "curve"},
     SENSE: {"method"},
+    BAND: {"effective_irradiance", "temp_cell"},
 }
 
 
@@ -91,6 +94,24 @@ def _sense_lines(settings: Settings) -> list[str]:
     return ["table = pv.sense(curves, fit)", f"figure = {figure}"]
 
 
+# A typical year's irradiance and cell temperature. It is slow, so the workbench keeps the result.
+YEAR = (
+    "year = pv.outdoor.weather_conditions(pv.datasets.typical_year(), pv.datasets.typical_site())"
+)
+
+
+def _band_lines(settings: Settings) -> list[str]:
+    where = f"effective_irradiance={settings.effective_irradiance}, temp_cell={settings.temp_cell}"
+    return [
+        "fit = pv.extract(sheet)",
+        f"band = pv.power_band(fit, {where})",
+        "hourly = pv.power_band(fit, **year[['effective_irradiance', 'temp_cell']])",
+        "energy = hourly.energy()",
+        f"title = name + ' {settings.placing}'",
+        f"figure = figures.efficiency_band(fit, {where}, title=title)",
+    ]
+
+
 def lines(settings: Settings) -> list[str]:
     """Return a view's code. It starts from `sheet`, `curves` and `name`, and makes `figure`.
 
@@ -99,6 +120,8 @@ def lines(settings: Settings) -> list[str]:
     """
     if settings.view == FIT:
         return _fit_lines(settings)
+    if settings.view == BAND:
+        return _band_lines(settings)
     extraction = f"fit = pv.extract(sheet, method={settings.method!r})"
     if settings.view == SENSE:
         return [extraction, *_sense_lines(settings)]
@@ -131,4 +154,5 @@ def lines(settings: Settings) -> list[str]:
 def printing(settings: Settings) -> list[str]:
     """Return the lines that end a view's code, by showing its results."""
     results = {MODEL: "circuit, circuit.key_points(), sep='\\n'", FIT: "fit"}
+    results[BAND] = "band, energy, sep='\\n'"
     return [f"print({results.get(settings.view, 'table')})", "show(figure)"]

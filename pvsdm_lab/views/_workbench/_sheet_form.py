@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from copy import copy
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -55,6 +56,12 @@ class SheetForm:
         self.files = FileChooser("Upload a datasheet", self._read_file, multiple=False)
         self.upload = self.files.upload
         self.encoding = field("encoding=", placeholder="such as cp1251")
+        self.pasted = widgets.Textarea(
+            placeholder="Or paste the tables of a maker's PDF here, and click outside this box",
+            continuous_update=False,
+            rows=2,
+            layout={"width": "410px"},
+        )
         self.messages, self._notes = Messages(), widgets.HTML()
         self.sheet: Datasheet | None = None
         self._listed: dict[str, Callable[[], Datasheet]] = {}
@@ -71,11 +78,12 @@ class SheetForm:
         self.search.observe(self._searched, "value")
         self.found.observe(self._picked, "value")
         self.encoding.observe(self._read_file, "value")
+        self.pasted.observe(self._read_pasted, "value")
         pairs = [widgets.VBox([self.fields[name], self.slips[name]]) for name in _LABELS]
         self.widget = widgets.VBox(
             [
                 self.files.widget,
-                wrapped([self.search, self.found, self.encoding]),
+                wrapped([self.pasted, self.search, self.found, self.encoding]),
                 *(self.messages.widget, self._notes),
                 wrapped(pairs),
             ]
@@ -108,7 +116,7 @@ class SheetForm:
         unusual = [name for name, usual in _REFERENCE.items() if values[name] != usual]
         self._kept = {
             name: values[name]
-            for name in ("alpha_imp", "beta_vmp", *ROWS, *unusual)
+            for name in ("alpha_imp", "beta_vmp", "pvsyst", *ROWS, *unusual)
             if name in values
         }
         self._origin = origin
@@ -185,12 +193,23 @@ class SheetForm:
                 warnings.simplefilter("ignore", InputWarning)  # the form shows it beside its field
                 self.fill(self._listed[self.found.value](), self._list_origin)
 
+    def _read_pasted(self, _change: object) -> None:
+        self.files.forget()
+        text = self.pasted.value
+        self._read(lambda: (f"{text}\n", "pasted") if text.strip() else None)
+
     def _read_file(self, _change: object = None) -> None:
+        self._read(lambda: (paths[0], paths[0].name) if (paths := self.files.paths()) else None)
+
+    def _read(self, find: Callable[[], tuple[str | Path, str] | None]) -> None:
+        """Read the source that `find` returns with its name, if there is one."""
         self._forget_messages()
-        reading, sheet = self._reading, None
+        reading, sheet, name = self._reading, None, ""
         with reading.catching():
-            if paths := self.files.paths():
-                sheet = read_datasheet(paths[0], encoding=self.encoding.value.strip() or None)
+            if found := find():
+                source, name = found
+                encoding = self.encoding.value.strip() if isinstance(source, Path) else ""
+                sheet = read_datasheet(source, encoding=encoding or None)
         set_shown(self.encoding, "encoding" in reading.widget.value or bool(self.encoding.value))
         if reading.error:
             # The fields still hold the module before, whose results must not pass for this file's.
@@ -199,7 +218,7 @@ class SheetForm:
         elif sheet is None:
             self._check()
         else:
-            self._offer_file(sheet, paths[0].name)
+            self._offer_file(sheet, name)
             beside_fields = self._checking.warnings
             others = [text for text in reading.warnings if text not in beside_fields]
             self.messages.widget.value += "".join(notice(text, "warn") for text in others)

@@ -1,5 +1,6 @@
 """Functions that return a Matplotlib figure. Pass one to `show` or to `save_figure`."""
 
+from pvsdm_lab.views.figures._band import efficiency_band
 from pvsdm_lab.views.figures._cell import junction, marked_curve
 from pvsdm_lab.views.figures._circuits import branch_currents
 from pvsdm_lab.views.figures._extraction import fitted_curve, loop_residuals, methods_on_the_family
@@ -12,6 +13,7 @@ __all__ = [
     "binned_error",
     "branch_currents",
     "curves",
+    "efficiency_band",
     "error_map",
     "fitted_curve",
     "junction",

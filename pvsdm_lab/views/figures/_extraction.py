@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from pvsdm_lab._errors import InputError
 from pvsdm_lab.circuit import IVCurve
+from pvsdm_lab.circuit._curve import as_curve
 from pvsdm_lab.extraction import Datasheet, Extraction, extract, family
 from pvsdm_lab.fitting import CurveFit, fit_curve
 from pvsdm_lab.io import datasets
@@ -202,6 +203,7 @@ def fitted_curve(curve: IVCurve, fit: CurveFit, *, name: str = "") -> Figure:
     Figure
         The curve and the fit on the left, and their difference on the right.
     """
+    curve = as_curve(curve)
     # A curve from a set with no labels is named by its position alone.
     name = name or (f"Curve {curve.name}" if curve.name.isdigit() else curve.name) or "Curve"
     figure, (left, right) = axes(

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from pvsdm_lab.io.curves._reading import Options, Reading
 from pvsdm_lab.io.curves.layouts._headed import headed_columns
-from pvsdm_lab.io.curves.layouts._in_cells import lists_in_cells, packed_pairs
+from pvsdm_lab.io.curves.layouts._in_cells import lists_in_cells, named_lists, packed_pairs
 from pvsdm_lab.io.curves.layouts._instruments import logger_lines, units_beside_numbers
 from pvsdm_lab.io.curves.layouts._rows import labelled_rows, row_of_voltages
 from pvsdm_lab.io.curves.layouts._unheaded import bare_columns, bare_rows
@@ -21,6 +21,7 @@ BY_WORDS: dict[str, Layout] = {
     "headed columns": headed_columns,
     "labelled rows": labelled_rows,
     "lists in cells": lists_in_cells,
+    "named lists": named_lists,
     "packed pairs": packed_pairs,
     "units beside numbers": units_beside_numbers,
     "logger lines": logger_lines,

@@ -9,12 +9,12 @@ import pandas as pd
 from pvsdm_lab._arrays import Array, Index
 from pvsdm_lab._errors import InputError
 from pvsdm_lab.io.curves._headings import Heading, Unit, as_current
+from pvsdm_lab.io.curves._labels import meaning
 from pvsdm_lab.io.curves._reading import Options, Reading, Trace
 from pvsdm_lab.io.curves._shape import rough
-from pvsdm_lab.io.curves._statements import meaning
 from pvsdm_lab.io.curves.layouts._blocks import Block, own_quantity, rows_beside
 from pvsdm_lab.io.curves.layouts._loading import Clock, Labels, loaded
-from pvsdm_lab.io.text import FEWEST_ROWS, Ambiguous, Table, tidy
+from pvsdm_lab.io.text import FEWEST_ROWS, Ambiguous, Table, is_moment, tidy
 
 _NAMES_A_CURVE = re.compile(
     r"(?<![a-z])(id|curve|sweep|trace|scan|name|sample|label|run|direction|tmst|datetime"
@@ -77,7 +77,6 @@ def _text_columns(block: Block, by: str | None) -> tuple[dict[int, Labels | Cloc
         raise InputError(f"by = {by!r} is not among the other columns: {list(names.values())}.")
     # A date or a time of day is known by its cells, so it needs no heading.
     first_row = block.table.rows[block.rows[0]]
-    is_moment = re.compile(r"\d+[-/.]\d\d?[-/.]\d\d|\d\d?:\d\d|1\d{9}(\.\d+)?$").match
     dating = [c for c, cell in enumerate(first_row) if c not in used and is_moment(tidy(cell))][:2]
 
     stores: dict[int, Labels | Clock] = {}

@@ -10,13 +10,16 @@ import numpy as np
 from pvsdm_lab._arrays import Array, Index
 from pvsdm_lab._errors import InputError
 from pvsdm_lab.io.curves._headings import as_current, heading
+from pvsdm_lab.io.curves._labels import meaning
 from pvsdm_lab.io.curves._reading import Options, Reading, Trace, end_to_end
-from pvsdm_lab.io.curves._statements import meaning
 from pvsdm_lab.io.curves.layouts._headed import chosen
-from pvsdm_lab.io.text import Table, cell_at, is_number, number, text_at, tidy
+from pvsdm_lab.io.text import Table, cell_at, is_moment, is_number, number, text_at, tidy
 
 _PACKED = re.compile(r"v\*i#", re.IGNORECASE)
 _BRACKETS = re.compile(r'("[^"]*")|(\[[^\[\]"]*\]|\{[^{}"]*\})')
+_NAMED_LIST = re.compile(
+    r"""([^\W\d][\w ()/^]{0,40})["']?\s*[=:]\s*(?:np\.array\()?(\[[^\[\]]*\])"""
+)
 _OPENING_LINES = 100  # among which the heading must stand
 
 
@@ -29,7 +32,6 @@ def beside_each_curve(
     for column, text in others.items():
         if (found := meaning(text)) and found.name != "time":
             side[text] = np.array([number(cell_at(row, column), decimal) for row in rows], float)
-    is_moment = re.compile(r"\d+[-/.]\d\d?[-/.]\d\d|\d\d?:\d\d|1\d{9}$").match
     dating = [column for column in others if is_moment(cell_at(rows[0], column))]
     dating = dating[:1] if dating and ":" in rows[0][dating[0]] else dating[:2]
 
@@ -48,7 +50,7 @@ def beside_each_curve(
 
 def _items(cell: str) -> list[str]:
     """Split a list at its semicolons or bars, or else at its commas, or else at its spaces."""
-    text = re.sub(r"np\.float\d*\(|array\(|\bc\(|[\[\](){}'\"]", "", tidy(cell))
+    text = re.sub(r"np\.float\d*\(|array\(|\bc\(|[\[\](){}'\"]", "", " ".join(tidy(cell).split()))
     for mark in (";", "|", ", "):
         if mark in text:
             return [item for item in text.split(mark) if item.strip()]
@@ -121,7 +123,9 @@ def lists_in_cells(table: Table, options: Options) -> Reading | None:
     if not rows:
         raise InputError(f"{table.name} has a list of more than 130,000 characters in one cell.")
     header, preamble = rows[place], rows[:place]
-    rows = [row for row in rows[place + 1 :] if row != header and any(map(tidy, row))]
+    rows = [row for row in rows[place + 1 :] if row != header]
+    # A row with no list is an empty curve if it is numbered or dated, and else a remark or a total.
+    rows = [r for r in rows if _is_list(cell_at(r, voltage_column)) or re.search(r"\d", r[0])]
 
     curves, uneven = [], []
     for row in rows:
@@ -193,3 +197,38 @@ def packed_pairs(table: Table, options: Options) -> Reading | None:
     notes = [replace(table, delimiter=delimiter).note("."), "a curve on each row, packed as V*I#"]
     trace = beside_each_curve(trace, header, rows, [column], ".")
     return Reading(table=table, traces=[trace], other_rows=[], notes=notes)
+
+
+def named_lists(table: Table, options: Options) -> Reading | None:
+    """Read lists as JSON or a program has them: ``"voltage": [0, 0.1, …]``, ``I = [5.1, …]``."""
+    if "[" not in "".join(table.lines[:_OPENING_LINES]):
+        return None
+    text = "".join(table.lines)
+    found = [m for m in _NAMED_LIST.finditer(text) if _is_list(m[2])]
+    headings = [heading(m[1]) for m in found]
+    voltages = chosen(headings, options.voltage, "voltage")
+    currents = chosen(headings, options.current, "current", "density")
+    if not currents or len(voltages) not in (1, len(currents)):
+        return None
+    traces = []
+    for voltage_place, current_place in zip(voltages * len(currents), currents, strict=False):
+        voltage, current = _listed(found[voltage_place][2]), _listed(found[current_place][2])
+        if voltage.size != current.size:
+            raise InputError(
+                f"{table.name} lists {voltage.size} voltages and {current.size} currents."
+            )
+        trace = Trace(
+            voltage=voltage,
+            current=current,
+            voltage_heading=headings[voltage_place],
+            current_heading=as_current(headings[current_place]),
+            offsets=np.array([0, voltage.size]),
+            labels=[""],
+            title=headings[current_place].text,
+        )
+        traces.append(trace)
+    rest = re.sub(r'["{}]', "", _NAMED_LIST.sub("", text))
+    other_rows = [[part] for part in re.split(r"[,\n]", rest) if part.strip()]
+    return Reading(
+        table=table, traces=traces, other_rows=other_rows, notes=["a list under each name"]
+    )

@@ -94,6 +94,9 @@ def loaded(
         heading = block.header[first_voltage].strip() if block.header[first_voltage:] else None
         if wordy.any() and (frame[first_voltage][wordy].str.strip() != heading).any():
             raise Irregular  # such as the heading of another table
+        remarks = frame[first_voltage][found[first_voltage][1]]
+        if remarks.size and remarks.str.contains(r"[#=:]").any():
+            raise Irregular  # remarks between the curves, which may state their conditions
         has_voltage = np.any([np.isfinite(found[c][0]) for c in block.voltages], axis=0)
         has_current = np.any([np.isfinite(found[c][0]) for c in block.currents], axis=0)
         keep = has_voltage & has_current

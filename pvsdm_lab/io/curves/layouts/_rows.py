@@ -27,9 +27,11 @@ def _labelled(row: list[str], options: Options) -> tuple[str, Heading, int, str]
     for place, cell in enumerate(row[:_LABEL_COLUMNS]):
         if is_number(cell):
             continue
-        has_unit_cell = bool(unit_of(row[place + 1]))
+        has_unit_cell = bool(unit_of(row[place + 1]) and heading(cell).named)
         label = f"{tidy(cell)} ({tidy(row[place + 1]).strip('()[]')})" if has_unit_cell else cell
         found, start = [heading(label)], place + 1 + has_unit_cell
+        if re.search(r"[^\W\d]", row[start]) and not is_number(row[start]):
+            continue  # this cell is the curve's id, and its label follows
         if sum(map(is_number, row[start : start + 40])) < _FEWEST_POINTS:
             continue
         if not all(is_number(text) or not re.search(r"[^\W\d]{4}", text) for text in row[start:]):

@@ -19,6 +19,16 @@ _RATINGS = {
     "GRef": "W/m2",
     "TRef": "°C",
 }
+# The keys of the file's own model, with pvlib's names.
+_MODEL = {
+    "Gamma": "gamma_ref",
+    "RSerie": "R_s",
+    "RShunt": "R_sh_ref",
+    "muGamma": "mu_gamma",
+    "Rp_0": "R_sh_0",
+    "Rp_Exp": "R_sh_exp",
+    "D2MuTau": "d2mutau",
+}
 
 
 def pan_file(page: Page, doubts: list[str]) -> list[Record]:
@@ -42,4 +52,13 @@ def pan_file(page: Page, doubts: list[str]) -> list[Record]:
     record = [(key, f"{keys[key]} {unit}") for key, unit in _RATINGS.items() if is_given(key)]
     record.append(("name", f"{keys.get('Manufacturer', '')} {keys.get('Model', '')}".strip()))
     record.append(("technology", keys.get("Technol", "").removeprefix("mt")))
+    if re.search("[1-9]", keys.get("RelEffic200", "")):
+        record.append(("relative efficiency", f"{keys['RelEffic200']} %"))
+    model = {
+        name: keys[key] for key, name in _MODEL.items() if re.search("[1-9]", keys.get(key, ""))
+    }
+    if {"gamma_ref", "R_sh_ref"} <= model.keys():
+        record += [(f"pvsyst.{name}", text) for name, text in ({"R_s": "0"} | model).items()]
+    elif model:
+        doubts.append(f"{page.name} lacks Gamma or RShunt, so its own model is not read.")
     return [record]
