@@ -73,7 +73,7 @@ def pan_files() -> None:
         sheet = pv.read_datasheet(path)
         ours, own = (
             pv.translate(sheet, **where, method=m).key_points().p_mp for m in ("auto", "pvsyst")
-        )  # type: ignore[arg-type]
+        )
         misses.append(100 * np.abs(ours / own - 1))
     for label, worst in zip(("200 W/m²", "50 °C", "both"), np.max(misses, axis=0), strict=True):
         report(f"auto against the models of {len(misses)} PAN files, {label}, %", worst, most=2)

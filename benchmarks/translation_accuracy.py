@@ -44,9 +44,7 @@ def scores(models: dict[str, Any], matrices: dict[str, Any], method: Any = "auto
     return pd.DataFrame(rows).T
 
 
-def left_out(
-    sheets: dict[str, pv.Datasheet], matrices: dict[str, Any], wafers: list[float]
-) -> pd.DataFrame:
+def left_out(sheets: dict[str, pv.Datasheet], matrices: dict[str, Any]) -> pd.DataFrame:
     """Choose the constants from a grid on all other designs, and score each design with them."""
     names = [name for name in sheets[MODULES.index[0]].to_dict() if name != "name"]
     columns: dict[str, Any] = {k: [[getattr(s, k)] for s in sheets.values()] for k in names}
@@ -56,15 +54,11 @@ def left_out(
     for recombination in np.arange(0, 5.1, 0.5):
         fit = pv.extract(stacked, recombination=recombination)
         rated = State(fit, RECIPES["auto"]._functions(), 1000, 25)
-        choices = product(np.arange(0.3, 0.71, 0.04), np.arange(0, 1.3, 0.2), wafers, (0.5, 1.0))
-        for exponent, collection, wafer, trust in choices:
+        exponents, collections = np.arange(0.3, 0.71, 0.04), np.arange(0, 1.3, 0.2)
+        for exponent, collection, wafer in product(exponents, collections, (0, 0.3)):
             with np.errstate(all="ignore"):
                 response = from_the_rating(
-                    rated,
-                    trusts=(0.45, trust),
-                    exponent=exponent,
-                    collection=collection,
-                    wafer=wafer,
+                    rated, exponent=exponent, collection=collection, wafer=wafer
                 )
             power = (
                 pv.translate(replace(fit, constants=response._asdict()), **where).key_points().p_mp
@@ -104,9 +98,9 @@ def main() -> None:
     dim = {name: replace(pv.datasets.module(name, low_light=True), technology="") for name in named}
     print(f"{'mean error, %':44}    all  Si/HIT   thin    Voc    Vmp    Imp")
     line("auto, numbers alone", scores(plain, matrices), THIN)
-    line("  each design left out", left_out(plain, matrices, [0]), THIN)
+    line("  each design left out", left_out(plain, matrices), THIN)
     line("auto, technology named", scores(named, matrices), THIN)
-    line("  each design left out", left_out(named, matrices, [0, 0.3]), THIN)
+    line("  each design left out", left_out(named, matrices), THIN)
     line("auto, with the 200 W/m² row", scores(dim, matrices), THIN)
     line(
         "fit_matrix, on its own data",

@@ -48,9 +48,11 @@ def _a_from_beta(sheet: Datasheet, recombination: float) -> Array:
 
 
 def voc_slope(sheet: Datasheet, recombination: float = RECOMBINATION) -> Array:
-    """Return the dVoc/d(ln G) to expect of these cells, in V: from β, or else a typical one."""
-    from_beta = _a_from_beta(sheet, recombination)
-    return np.where(np.isnan(from_beta), sheet.v_oc / _TYPICAL_VOC_OVER_A, from_beta)
+    """Return the least dVoc/d(ln G) to expect of these cells, in V, however sharp their knee.
+
+    It comes from β, but is never more than a typical cell's.
+    """
+    return np.fmin(_a_from_beta(sheet, recombination), sheet.v_oc / _TYPICAL_VOC_OVER_A)
 
 
 def auto(sheet: Datasheet, *, recombination: float = RECOMBINATION) -> Proposal:

@@ -145,7 +145,7 @@ def sense(
     >>> import pvsdm_lab as pv
     >>> data = pv.datasets.sandia()
     >>> found = sense(data.curves[0], data.sheet)
-    >>> bool(abs(found.temp_cell[0] - data.table.temp_cell[0]) < 3), found.flag[0]
+    >>> bool(abs(found.temp_cell[0] - data.table.temp_cell[0]) < 2), found.flag[0]
     (True, '')
     """
     paper = choose({"auto": False, "lappalainen": True}, method, "method")

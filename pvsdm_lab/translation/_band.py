@@ -16,13 +16,14 @@ from pvsdm_lab.extraction._from_pvlib import SheetLike
 from pvsdm_lab.translation._recipe import RECIPES, apply_recipe
 from pvsdm_lab.translation._reference import reference_model
 from pvsdm_lab.translation._translate import checked_conditions
-from pvsdm_lab.translation.laws._auto_light import DIM, power_coefficient, variability
+from pvsdm_lab.translation.laws._auto_light import DIM
+from pvsdm_lab.translation.laws._auto_typical import power_coefficient, variability
 
 # Half-widths of the band, as shares of the power, for newer silicon, older silicon, and leaky or
 # thin-film modules. benchmarks/band.py learns them, and scores them with each design left out.
 # The columns are the three patterns of error in `patterns`.
 HALF_WIDTHS = {
-    "rating": np.array([[0.011, 0.0056, 0.016], [0.053, 0.0071, 0.012], [0.107, 0.026, 0.031]]),
+    "rating": np.array([[0.011, 0.0055, 0.016], [0.054, 0.0071, 0.012], [0.107, 0.026, 0.031]]),
     "dim light": np.array([[0.018, 0.0056, 0.012], [0.032, 0.0076, 0.020], [0.053, 0.027, 0.057]]),
 }
 MATRIX_HALF_WIDTHS = np.array([3.1, 1.1, 1.4])  # times the RMS error that the fit leaves

@@ -25,7 +25,7 @@ PAN_FILES = {
 INVENTED = (
     "PVObject_=pvModule\n Technol=mtCdTe\n NCelS=100\n Isc=2.0\n Voc=82.0\n Imp=1.81\n Vmp=64.9\n"
     " muISC=0.8\n muVocSpec=0.0\n RShunt=6000\n Rp_0=14000\n Rp_Exp=4\n RSerie=4.0\n Gamma=1.5\n"
-    " muGamma=0.001\n D2MuTau=0.3\n"
+    " muGamma=0.001\n D2MuTau=0.3\nEnd of PVObject pvModule\n"
 )
 
 

@@ -67,7 +67,11 @@ def _the_one(pages: list[Page], wanted: str | None) -> Checked:
     def merit(title: str) -> tuple[int, int]:
         return len(passed[title].fields - {"name"}), -len(passed[title].doubts)
 
-    best, *others = sorted(passed, key=merit, reverse=True)
+    def names(title: str) -> int:
+        """Of two equal readings, the better gives each module a name of its own."""
+        return np.unique(passed[title].sheet.name).size
+
+    best, *others = sorted(passed, key=lambda title: (merit(title), names(title)), reverse=True)
     for other in others:
         if merit(other) == merit(best) and _disagree(passed[best].sheet, passed[other].sheet):
             raise InputError(

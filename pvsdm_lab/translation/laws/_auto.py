@@ -11,12 +11,14 @@ from pvsdm_lab.extraction._family import SHARPEST
 from pvsdm_lab.translation._state import State
 from pvsdm_lab.translation.laws._auto_heat import temperature_slopes
 from pvsdm_lab.translation.laws._auto_light import (
-    COLLECTION,
-    SHUNT_EXPONENT,
-    WAFER,
     full_photocurrent,
     full_saturation_current,
     light_response,
+)
+from pvsdm_lab.translation.laws._auto_typical import (
+    COLLECTION,
+    SHUNT_EXPONENT,
+    WAFER,
     shunt_exponent,
 )
 from pvsdm_lab.translation.laws._currents import a_constant_n

@@ -20,8 +20,8 @@ from pvsdm_lab.translation.laws._auto_light import (
     full_voc,
     light_response,
     points_of,
-    power_coefficient,
 )
+from pvsdm_lab.translation.laws._auto_typical import power_coefficient
 from pvsdm_lab.translation.laws._currents import a_constant_n
 
 _WARMING = 25.0  # K; the power coefficient is met over this step, as it is measured

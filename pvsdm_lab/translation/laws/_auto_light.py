@@ -14,28 +14,18 @@ import numpy as np
 
 from pvsdm_lab._arrays import Array, Values, blockwise
 from pvsdm_lab.circuit import KeyPoints, _solver
-from pvsdm_lab.extraction import Datasheet, Extraction
+from pvsdm_lab.extraction import Extraction
 from pvsdm_lab.extraction._auto import voc_slope
 from pvsdm_lab.extraction._datasheet import given
-from pvsdm_lab.extraction._technology import SINGLE_CRYSTAL, THIN_FILM, is_one_of
 from pvsdm_lab.translation._state import State
+from pvsdm_lab.translation.laws._auto_typical import shunt_exponent, weighed_loss
 from pvsdm_lab.translation.laws._currents import a_constant_n
 from pvsdm_lab.translation.laws._points import light_exponent
 
 DIM = 0.2  # suns: the light at which datasheets state a relative efficiency
 
-# These constants were chosen on measured modules; docs/results.md scores them on others.
-# A crystalline module typically loses this share of its efficiency, and at most twice as much.
-_TYPICAL_LOSS = 0.04
-# How much of the rating's word counts. Cells with a small |β|, in %/K, have a high voltage and
-# few defects. They all behave alike, so a rating's departure from that is mostly its rounding.
-_BETAS, _TRUSTS = (0.30, 0.33), (0.45, 1.0)
-# A fill factor this low shows a real leak, which no rounding explains: the rating counts in full.
-_LEAKY, _SOUND = 0.67, 0.71
 _SHARE_BY_VOLTAGE = 0.5  # of a correction; the shunt gives the rest
 _FLATTEST_VOC = 0.4  # the largest power of G in Isat: Voc then falls by 60 % of a·ln G
-SHUNT_EXPONENT, COLLECTION, WAFER = 0.48, 0.8, 0.3  # see shunt_exponent
-_TYPICAL_GAP = -0.08  # %/K, γ − β of crystalline silicon
 
 
 class LightResponse(NamedTuple):
@@ -83,65 +73,6 @@ def full_saturation_current(s: State, a: Values) -> Array:
     return (full_photocurrent(s) - v_oc / s.ref.resistance_shunt) / np.expm1(v_oc / a)
 
 
-def power_coefficient(sheet: Datasheet) -> Array:
-    """Return γ in %/K: as given, or else the sum of the shares of Imp and Vmp."""
-    gamma = given(sheet, "gamma_pmp")
-    parts = given(sheet, "alpha_imp") / sheet.i_mp + given(sheet, "beta_vmp") / sheet.v_mp
-    return np.where(np.isnan(gamma), 100 * parts, gamma)
-
-
-def shunt_exponent(
-    sheet: Datasheet,
-    *,
-    exponent: float = SHUNT_EXPONENT,
-    collection: float = COLLECTION,
-    wafer: float = WAFER,
-) -> Array:
-    """Return the power of G that the rating implies for 1/Rsh.
-
-    It is 0 for a true leak, and 1 for a loss of photocurrent that grows with voltage and only
-    looks like one. Such poor collection eases as a module warms, so its power then falls more
-    slowly than its Voc.
-
-    Parameters
-    ----------
-    exponent
-        The power where γ = β.
-    collection, wafer
-        Its rise for each %/K of γ − β, and for a wafer with no grain boundaries to leak along.
-    """
-    gap = power_coefficient(sheet) - 100 * given(sheet, "beta_voc") / sheet.v_oc
-    rise = collection * np.nan_to_num(gap, nan=_TYPICAL_GAP)
-    # A sound module whose wafers are not named is as likely as not to have single crystals.
-    even_odds = 0.5 * is_one_of(sheet.technology, ("", "silicon")) * (variability(sheet)[1] < 1)
-    single_crystal = np.maximum(is_one_of(sheet.technology, SINGLE_CRYSTAL), even_odds)
-    return np.clip(exponent + rise + wafer * single_crystal, 0, 1)
-
-
-def variability(sheet: Datasheet) -> tuple[Array, Array]:
-    """Return how far a module is, from 0 to 1, an older kind of silicon, and a leaky module."""
-    beta = np.nan_to_num(-100 * given(sheet, "beta_voc") / sheet.v_oc, nan=sum(_BETAS) / 2)
-    older = np.interp(beta, _BETAS, (0, 1))
-    fill_factor = sheet.p_mp / (sheet.i_sc * sheet.v_oc)
-    leaky = np.interp(fill_factor, (_LEAKY, _SOUND), (1, 0))
-    return older, np.where(is_one_of(sheet.technology, THIN_FILM), 1.0, leaky)
-
-
-def weighed_loss(
-    sheet: Datasheet, implied: Values, typical: float, trusts: tuple[float, float]
-) -> Array:
-    """Return the loss of efficiency to expect at 200 W/m², given what the rating implies.
-
-    A printed Imp and Vmp are rounded and adjusted one by one, and half a per cent in either moves
-    the implied loss by points. So only part of its departure from the typical loss is believed,
-    and ever less as it nears the ends of what crystalline modules do.
-    """
-    older, leaky = variability(sheet)
-    trust = trusts[0] + older * (trusts[1] - trusts[0])
-    if_crystalline = typical * (1 + np.tanh(trust * (implied - typical) / typical))
-    return if_crystalline + leaky * (implied - if_crystalline)
-
-
 class _DimCircuit:
     """The circuit at one dim condition, while its shunt and its Voc are being adjusted."""
 
@@ -185,13 +116,7 @@ class _DimCircuit:
         )
 
 
-def from_the_rating(
-    s: State,
-    *,
-    typical: float = _TYPICAL_LOSS,
-    trusts: tuple[float, float] = _TRUSTS,
-    **shunt_constants: float,
-) -> LightResponse:
+def from_the_rating(s: State, **shunt_constants: float) -> LightResponse:
     """Return the response that gives the stated relative efficiency, or else the expected one."""
     sheet, ref = s.sheet, s.ref
     full = 1 / np.asarray(ref.resistance_shunt)
@@ -208,7 +133,7 @@ def from_the_rating(
     circuit = _DimCircuit(dim, 1.0, np.minimum(1 - slope / ref.nNsVth, 0), conductance)
     peak, rated = circuit.points(), DIM * ref.key_points().p_mp
     implied = 1 - peak.p_mp / rated
-    expected = weighed_loss(sheet, implied, typical, trusts) if is_auto else implied
+    expected = weighed_loss(sheet, implied) if is_auto else implied
     power = rated * np.where(np.isnan(stated), 1 - expected, stated)
 
     circuit.raise_voltage(_SHARE_BY_VOLTAGE * (power - peak.p_mp) / peak.i_mp)

@@ -30,7 +30,7 @@ _LABELS = {
     "alpha_sc": "α of Isc, with unit",
     "beta_voc": "β of Voc, with unit",
     "gamma_pmp": "γ of Pmp, with unit",
-    "relative_efficiency": "Rel. efficiency, 200 W/m²",
+    "relative_efficiency": "Rel. eff., 200 W/m²",
 }
 _TEXTS = ("name", "technology")
 _REFERENCE = {"irrad_ref": G_STC, "temp_ref": T_STC}

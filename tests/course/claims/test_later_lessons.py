@@ -29,7 +29,7 @@ def test_lesson_08():
     overall = lesson.ranking["all"]
     assert overall["auto + 200 W/m² row"] < overall["auto"] < 2
     assert overall["pvlib_desoto"] > 10 > overall["pvlib_pvwatts"]
-    assert lesson.energy.loc["auto"].abs().max() < 2
+    assert lesson.energy.loc["auto"].abs().max() < 1.5
     power = pv.datasets.matrix("mSi0251").set_index(["effective_irradiance", "temp_cell"]).p_mp
     lesson.says(f"really loses {100 - 500 * power[200, 25] / power[1000, 25]:.0f} %")
     assert lesson.energy.CdTe75638["desoto"] - lesson.energy.CdTe75638["cpm"] > 15
