@@ -16,16 +16,10 @@ from pvsdm_lab.course._lab import open_lab
 from pvsdm_lab.io.export import table_csv, write_bytes
 from pvsdm_lab.outdoor._peers import PEERS
 
-_READING: tuple[str, ...] = (
-    "by",
-    "voltage",
-    "current",
-    "voltage_unit",
-    "current_unit",
-    "area",
-    "decimal",
+_READING = (
+    *("layout", "sheet", "by", "voltage", "current"),  # where the numbers are
+    *("voltage_unit", "current_unit", "area", "decimal", "encoding"),  # how to read them
 )
-_READING += ("sheet", "encoding", "layout")
 _SENSING = ("method", "power_share", "voltage_span", "series", "parallel", "cable_resistance")
 _COMPARING = ("methods", "by", "filters", "irradiance", "dirt", "diffuse", "spectrum", "soiling")
 

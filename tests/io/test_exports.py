@@ -63,6 +63,14 @@ def test_files_of_format_version_1_still_open(ending):
     ).key_points().p_mp == pytest.approx(32.8 * 5.76)
 
 
+@pytest.mark.parametrize("ending", ["json", "csv"])
+def test_files_of_format_version_2_still_open(ending):
+    fit = read_parameters(Path(__file__).parent / "stored" / f"version_2.{ending}")
+    assert fit.sheet.relative_efficiency == 0.97 and fit.sheet.pvsyst["d2mutau"] == 0.3
+    dim = pv.translate(fit, effective_irradiance=200, temp_cell=25)
+    assert dim.key_points().p_mp == pytest.approx(0.2 * 0.97 * 1.81 * 64.9)
+
+
 def test_a_newer_or_foreign_or_damaged_file_is_named(tmp_path):
     write_parameters(ONE, path := tmp_path / "p.json")
     good = path.read_text()

@@ -147,13 +147,10 @@ def unread(lines: list[str], present: set[str]) -> list[str]:
             read = any(name.rpartition(".")[2] == field for name in present)
             per_kelvin = re.search(r"[%AV]\s?/\s?°?[CK]\b", " ".join([label, *values]))
             unknown_coefficient = not field and per_kelvin and re.search(COEFFICIENT, label.lower())
-            titled = (
-                not field and present & {"alpha_sc", "beta_voc", "gamma_pmp"} and len(values) != 1
-            )
-            if values and (
-                (field and not read and field not in (*TEXTS, "p_mp"))
-                or (unknown_coefficient and not titled)
-            ):
+            # Once a coefficient was read, a line with several numbers is the heading of them all.
+            is_a_heading = present & {"alpha_sc", "beta_voc", "gamma_pmp"} and len(values) != 1
+            known_but_missing = field and not read and field not in (*TEXTS, "p_mp")
+            if values and (known_but_missing or (unknown_coefficient and not is_a_heading)):
                 found.append(" ".join(line.split())[:80])
     return list(dict.fromkeys(found))
 
@@ -167,10 +164,8 @@ def checked(modules: list[Values], name: str, doubts: list[str]) -> Checked:
         modules = [_in_the_packages_terms(module, name, doubts) for module in modules]
         own = [field for field in present if "." not in field and field != "p_mp"]
         given = {field: _column(modules, field, _DEFAULTS.get(field)) for field in own}
-        only_the_peak = {f"low_light.{point}" for point in POINTS} & present == {
-            "low_light.i_mp",
-            "low_light.v_mp",
-        }
+        dim_points = {point for point in POINTS if f"low_light.{point}" in present}
+        only_the_peak = dim_points == {"i_mp", "v_mp"}
         if only_the_peak:
             given.setdefault("relative_efficiency", _efficiency_from_low_light(modules))
         for row in ("noct",) if only_the_peak else _ROW_CONDITIONS:
