@@ -20,6 +20,7 @@ from tests.browser import (
 )
 from tests.conftest import require
 from tests.driving import as_text
+from tests.io.test_datasheet_layouts import PASTED
 from tools.refresh_notebooks import NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -109,6 +110,21 @@ def test_a_lessons_links_open_the_glossary_at_the_term_and_the_next_lesson(run):
     page.get_by_role("tab", name=NOTEBOOKS[2].name).click()
     page.get_by_role("link", name="03 Solving the equation").first.click()
     expect(page.get_by_role("heading", name="03 · Solving")).to_be_visible(timeout=30_000)
+
+
+def test_a_pasted_datasheet_gets_its_band_in_the_workbench(run):
+    page = run(NOTEBOOKS[13])
+    page.get_by_placeholder("Or paste the tables").fill(PASTED["sections"])
+    page.get_by_label("Technology").click()
+    expect(page.get_by_label("Isc (A)")).to_have_value("10.19", timeout=30_000)
+    page.get_by_label("Show", exact=True).select_option(label="how sure the model is")
+    expect(page.get_by_text("pv.power_band(").first).to_be_attached(timeout=30_000)
+    page.get_by_label("Rel. eff.").fill("96.5 %")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("its efficiency in dim light").first).to_be_visible(timeout=30_000)
+    if folder := os.environ.get("PVSDM_SCREENSHOTS"):
+        page.set_viewport_size({"width": 1366, "height": 2400})
+        page.locator(".pvsdm-panel").screenshot(path=f"{folder}/13_band.png")
 
 
 def test_upload_and_download_in_the_workbench(run, tmp_path):

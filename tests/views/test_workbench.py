@@ -284,5 +284,7 @@ def test_text_pasted_from_a_pdf_offers_its_power_classes():
     bench = panels.workbench()
     bench.form.pasted.value = PASTED["sections"]
     assert bench.form.found.options == ("1. 395", "2. 400") and bench.form.sheet.i_sc == 10.19
+    bench.form.fields["relative_efficiency"].value = "97 %"
+    assert bench.form.sheet.noct.i_sc == 8.21
     bench.form.pasted.value = "no datasheet"
     assert "does not give" in bench.form.messages.widget.value and bench.form.sheet is None

@@ -131,8 +131,10 @@ class SheetForm:
         if self._filling:
             return
         if all(change["owner"] is not self.fields[name] for name in _TEXTS):
-            # The further rows and coefficients belonged to the numbers that were loaded.
-            self._kept = {name: x for name, x in self._kept.items() if name in _REFERENCE}
+            if change["owner"] is self.fields["relative_efficiency"]:
+                self._kept.pop("low_light", None)  # which would overrule what was typed
+            else:  # the further rows and coefficients belonged to the numbers that were loaded
+                self._kept = {name: x for name, x in self._kept.items() if name in _REFERENCE}
             if self.is_example:
                 self._origin = ""
             elif self._origin:
