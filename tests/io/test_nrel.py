@@ -166,3 +166,9 @@ def test_the_real_files(outside):
     cocoa = pv.read_nrel(outside("nrel/Cocoa_xSi12922_11col.csv"))
     assert len(cocoa) == 38989 and cocoa.site.module == "xSi12922"
     assert cocoa.table.loc["2011-04-11 12:50:12-05:00", "poa_global"] == 1071.6
+
+
+def test_named_columns_may_stand_after_the_count_of_points(rows):
+    reversed_columns = [*rows[:2], *(row[:42][::-1] for row in rows[2:])]
+    table = pv.read_nrel(text(reversed_columns)).table
+    pd.testing.assert_frame_equal(table, pv.read_nrel(text(rows)).table, check_like=True)

@@ -78,7 +78,8 @@ def _start(text: Text) -> tuple[Rows, list[list[str]], Iterator[str], int] | Non
         if "time" in names and len(set(names) - {""}) >= 2:
             while not cells[len(names) - 1]:
                 names.pop()
-            names = names[: names.index("points") + 1] if "points" in names else names
+            if "points" in names[names.index("time") :]:
+                names = names[: names.index("points") + 1]  # the curve's points follow
             sample = [cell for row in top[k + 1 : k + 40] for cell in split(row, delimiter)[:60]]
             rows = Rows(names, delimiter, find_decimal(sample, delimiter, text.name))
             above = [split(row, delimiter) for row in top[:k] if row.strip(delimiter + " \r\n")]
