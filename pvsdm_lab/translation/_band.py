@@ -163,7 +163,8 @@ def _relative_errors(fit: Extraction, suns: Array, warming: Array) -> tuple[Arra
     width, limit = (np.linalg.norm(x, axis=-1, keepdims=True) for x in (errors, from_rating))
     errors = errors * np.where(width > limit, limit / width, 1)
     no_gamma = np.isnan(power_coefficient(sheet)) & (sheet.noct is None)
-    errors[..., 1] = np.where(no_gamma, _UNKNOWN_GAMMA * warming / 25, errors[..., 1])
+    by_guessing = np.where(no_gamma, _UNKNOWN_GAMMA * warming / 25, 0)
+    errors[..., 1] = np.sign(warming) * np.hypot(errors[..., 1], by_guessing)
     return np.moveaxis(errors, -1, 0), "rating" if np.isnan(dim_suns).any() else "dim light"
 
 

@@ -1,9 +1,10 @@
 import numpy as np
+import pvlib
 import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import pvsdm_lab as pv
-from pvsdm_lab.circuit import bisection, newton, shaded_curve
+from pvsdm_lab.circuit import ThinFilmDiode, bisection, newton, shaded_curve
 
 ONE = {"photocurrent": 5.0, "saturation_current": 1e-10, "nNsVth": 0.92}
 SECOND = {"saturation_current_2": 1e-5, "nNsVth_2": 1.85}
@@ -76,17 +77,59 @@ def test_shade_makes_a_step_and_even_light_does_not():
     assert levels == pytest.approx([5, 2.5], rel=0.02)
 
 
-def test_a_curve_set_is_a_sequence_of_ragged_curves():
-    curves = [pv.IVCurve(voltage=np.arange(n), current=np.full(n, n)) for n in (3, 0, 2)]
-    many = pv.CurveSet.of(curves, labels=list("abc"))
-    assert [len(curve) for curve in many] == [3, 0, 2]
-    assert list(many[[2, 0]].current) == [2, 2, 3, 3, 3]
-    assert many[-1].name == "c" and list(many[many.sizes > 0].labels) == ["a", "c"]
+def test_the_root_finders_stop_when_done_or_out_of_steps():
+    straight = newton(lambda x: x - 3, lambda x: 1, start=0)
+    assert list(straight.x) == [0, 3] and straight.converged
+    assert len(newton(np.cos, lambda x: -2, start=0, max_steps=3).x) == 4
+    assert list(bisection(lambda x: x - 1.25, low=1, high=2).x) == [1.5, 1.25]
+    short = bisection(lambda x: x * x - 2, low=1, high=2, max_steps=3)
+    assert len(short.x) == 4 and not short.converged
 
 
-def test_a_curve_says_what_it_left_out_and_escapes_its_name():
-    curve = pv.IVCurve(voltage=[0, 1, 2], current=[1, np.nan, 0], name="<b>")
-    assert len(curve) == 2 and "1 points" in curve.notes[0]
-    assert "&lt;b&gt;" in curve._repr_html_()
-    with pytest.raises(pv.InputError, match="one length"):
-        pv.IVCurve(voltage=[0, 1], current=[1])
+def test_several_diodes_in_one_cell_and_with_no_shunt_in_reverse():
+    module = pv.DoubleDiode(**ONE, **SECOND, resistance_series=0.3, resistance_series_2=3.0)
+    whole, cell = module.key_points(), module.scaled(series=1 / 36).key_points()
+    assert (cell.i_sc, 36 * cell.v_mp) == pytest.approx((whole.i_sc, whole.v_mp))
+    # In reverse the two diodes can add their saturation currents to Iph, and no more.
+    nearly, beyond = module.voltage([5 + 0.9e-5, 5 + 1.1e-5])
+    assert nearly == pytest.approx(1.85 * np.log(0.1) - 5 * 0.3, abs=1e-3) and beyond == -np.inf
+
+
+def test_a_dark_substring_costs_its_share_of_the_voltage_and_the_bypass_diodes_drop():
+    circuit = pv.SingleDiode(**ONE, resistance_series=0.3, resistance_shunt=500)
+    curve = shaded_curve(circuit, light=[1, 1, 0])
+    bypassed = curve.current > 0.1
+    np.testing.assert_allclose(
+        curve.current[bypassed], circuit.current(1.5 * (curve.voltage[bypassed] + 0.5)), atol=1e-3
+    )
+    assert (curve.voltage[0], curve.current[-1]) == (0, 0)
+    assert curve.voltage[-1] == pytest.approx(circuit.voltage(0) * 2 / 3)
+    for light in ([], [[1, 1]], [1, -0.1]):
+        with pytest.raises(pv.InputError, match="list of shares"):
+            shaded_curve(circuit, light=light)
+
+
+@pytest.mark.parametrize("photocurrent", [0.02, 2.0])
+def test_one_thin_film_cells_key_points_are_pvlibs(photocurrent):
+    five, film = (photocurrent, 1e-9, 0.04, 60.0, 0.0385), {"d2mutau": 0.02, "NsVbi": 0.9}
+    cell = ThinFilmDiode(**pv.SingleDiode.from_pvlib(five).to_dict(), **film)
+    expected = (
+        pvlib.singlediode.bishop88_i_from_v(0, *five, **film),
+        pvlib.singlediode.bishop88_v_from_i(0, *five, **film),
+        *pvlib.singlediode.bishop88_mpp(*five, **film),
+    )
+    assert tuple(cell.key_points().to_dict().values()) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_circuits_own_arguments_are_checked():
+    circuit = pv.SingleDiode(**ONE)
+    np.testing.assert_allclose(circuit.curve(2)[1], [5, 0], atol=1e-9)
+    assert circuit.scaled(parallel=2).voltage(0) == pytest.approx(circuit.voltage(0))
+    for call, message in (
+        (lambda: circuit.curve(1), "at least 2"),
+        (lambda: circuit.scaled(series=0), "series = 0"),
+        (lambda: circuit.scaled(parallel=0), "parallel = 0"),
+        (lambda: pv.SingleDiode.from_pvlib([5, 1e-10, 0.3]), "five values"),
+    ):
+        with pytest.raises(pv.InputError, match=message):
+            call()

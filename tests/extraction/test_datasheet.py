@@ -7,6 +7,9 @@ import pvsdm_lab as pv
 
 SHEET = {"i_sc": 5.127, "v_oc": 22.06, "i_mp": 4.724, "v_mp": 17.58, "cells_in_series": 36}
 LARGE = {"i_sc": 13.847, "v_oc": 49.5, "i_mp": 12.965, "v_mp": 41.65, "cells_in_series": 72}
+DIM = {"effective_irradiance": 200, "temp_cell": 25}
+DIM |= {"i_sc": 1.03, "v_oc": 20.4, "i_mp": 0.94, "v_mp": 17}
+PVSYST = {"gamma_ref": 1.1, "R_s": 0.3, "R_sh_ref": 200}
 
 
 @pytest.mark.parametrize(
@@ -57,6 +60,17 @@ def test_texts_and_numbers_mix_in_an_array():
         ({"cells_in_series": 36.5}, "whole number"),
         ({"temp_ref": 298.15}, "kelvin"),
         ({"noct": 45}, "must be a Rating"),
+        ({"low_light": pv.Rating(**DIM | {"v_oc": 22.06})}, "must be below v_oc"),
+        ({"irrad_ref": 0}, "irrad_ref = 0"),
+        ({"gamma_pmp": -1.6}, "too large"),
+        ({"cells_in_series": 0}, "1 or more"),
+        ({"relative_efficiency": 0.035}, "share of the rated"),
+        ({"relative_efficiency": "0.97 V"}, "unit that does not fit"),
+        ({"pvsyst": {"gamma_ref": 1, "R_s": 0.3}}, "R_sh_ref"),
+        ({"pvsyst": PVSYST, "i_sc": [5.1, 5.2]}, "one module's dict"),
+        ({"pvsyst": PVSYST | {"R_s": -0.3}}, "R_s = -0.3"),
+        ({"pvsyst": PVSYST | {"R_sh_ref": 0}}, "R_sh_ref = 0"),
+        ({"pvsyst": PVSYST | {"mu_gamma": np.nan}}, "mu_gamma = nan"),
     ],
 )
 def test_impossible_values_are_named(change, message):
@@ -73,11 +87,14 @@ def test_impossible_values_are_named(change, message):
         ({"alpha_sc": -0.005}, "sign"),
         ({"beta_voc": -0.0028}, "fraction"),
         ({"gamma_pmp": -0.0035}, "-0.35"),
+        ({"cells_in_series": 54}, "implies about 75"),
+        ({"cells_in_series": 12}, "triple junction"),
+        ({"low_light": pv.Rating(**DIM | {"i_sc": 2.1, "i_mp": 2})}, "far from the 2.77 A"),
     ],
 )
 def test_implausible_values_warn_once_at_the_callers_line(change, message):
     with pytest.warns(pv.InputWarning, match=message) as caught:
-        pv.extract(pv.Datasheet(**LARGE | change))
+        pv.extract(pv.Datasheet(**LARGE | change, technology="mono-Si"))
     assert len(caught) == 1 and caught[0].filename == __file__
 
 
@@ -113,3 +130,32 @@ def test_only_wafers_count_as_single_crystals():
     others = ["monolithic CIGS", "single-junction a-Si", "CdTe heterojunction", "white poly"]
     n = pv.extract(replace(pv.datasets.module("Semeraro"), technology=["", *others, *wafers]))
     assert list(n.ideality < n.ideality[0]) == [False] * 5 + [True] * 6
+
+
+@pytest.mark.parametrize(
+    ("v_oc", "cells", "advice"),
+    [(41.2, 122, 61), (22.4, 408, 34), (39.6, 360, 60), (24, 97, 36), (33, 122, 50)],
+)
+def test_the_advice_is_a_whole_string_of_ordinary_cells_or_else_an_estimate(v_oc, cells, advice):
+    with pytest.warns(pv.InputWarning, match=rf"about {advice}\."):
+        pv.Datasheet(i_sc=10, v_oc=v_oc, i_mp=9.4, v_mp=0.83 * v_oc, cells_in_series=cells)
+
+
+def test_a_rating_at_other_conditions_is_moved_to_stc_before_its_cells_are_counted():
+    hot_and_dim = {"i_sc": 0.5, "v_oc": 14.6, "i_mp": 0.45, "v_mp": 11.5, "cells_in_series": 36}
+    pv.Datasheet(**hot_and_dim, irrad_ref=100, temp_ref=75)
+    with pytest.warns(pv.InputWarning, match="about 30"):
+        pv.Datasheet(**hot_and_dim | {"cells_in_series": 71}, irrad_ref=100, temp_ref=75)
+
+
+def test_a_datasheet_shows_all_that_it_holds():
+    sheet = pv.Datasheet(
+        **SHEET,
+        **{"name": "A1", "gamma_pmp": -0.42, "relative_efficiency": "0.97", "temp_ref": 20},
+        **{"low_light": pv.Rating(**DIM), "pvsyst": PVSYST | {"R_s": 0}},
+    )
+    shown = {name: value for name, value, _ in sheet._rows()}
+    expected = SHEET | {"name": "A1", "gamma_pmp": -0.42, "relative_efficiency": 0.97}
+    expected |= {"temp_ref": 20, "pvsyst.R_s": 0, "low_light.v_oc": 20.4}
+    assert expected.items() <= shown.items()
+    assert "temp_ref" not in repr(pv.Datasheet(**SHEET))

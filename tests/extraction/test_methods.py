@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pvlib
 import pytest
@@ -171,6 +173,7 @@ def test_the_ideal_models_pass_through_the_points_but_peak_elsewhere():
     np.testing.assert_allclose(
         exact.circuit.current([0, 17.58, 22.06]), [5.127, 4.724, 0], atol=1e-12
     )
+    assert five(explicit) == pytest.approx(five(exact), rel=1e-3, abs=0)
     assert explicit.ideality == pytest.approx(exact.ideality, rel=1e-4) and miss(exact) > 0.005
 
 
@@ -202,6 +205,7 @@ def test_the_end_slopes_of_a_circuit_give_it_back():
     fit = pv.extract(THESIS, "slopes", slope_sc=sc, slope_oc=oc)
     assert fit.ideality == pytest.approx(1.3, rel=0.01)
     assert five(fit)[3:] == pytest.approx(five(truth)[3:], rel=0.01)
+    assert fit.circuit.current(0) == pytest.approx(5.127, rel=1e-12) and miss(fit) < 0.001
 
 
 def test_the_thesis_loop_lands_on_the_family_and_diverges_past_its_end():
@@ -209,6 +213,7 @@ def test_the_thesis_loop_lands_on_the_family_and_diverges_past_its_end():
     assert five(fit) == pytest.approx(
         five(pv.extract(THESIS, "ideality", ideality=fit.ideality)), rel=1e-6
     )
+    assert fit.details["residuals"].shape == (6, 61)
     best, n = fit.details["residuals"].min(axis=0), fit.details["ideality_grid"]
     assert best[n < 1.545].max() < 1e-7 and best[n > 1.545].min() > 1e-7
 
@@ -246,3 +251,41 @@ def test_no_method_passes_off_an_unphysical_circuit():
         fit = pv.extract(sheets, method)
         assert np.array_equal(fit.reason == "", fit.ok)
         assert np.array_equal(fit.circuit.key_points().p_mp > 0, fit.ok)
+
+
+def test_the_defaults_are_the_papers():
+    assert pv.extract(THESIS, "cubas").ideality == pytest.approx(1.1)
+    two = pv.extract(THESIS, "ishaque").circuit
+    assert two.nNsVth_2 / two.nNsVth == pytest.approx(1.2)
+    members = pv.family(THESIS, members=3).ideality
+    assert members == pytest.approx(members[-1] * np.array([1, 2, 3]) / 3)
+
+
+def test_xiao_measures_the_distance_from_the_mpp():
+    ideal = pv.extract(THESIS, "ideal").circuit.key_points()
+    distance = np.hypot(ideal.p_mp / (4.724 * 17.58) - 1, ideal.v_mp / 17.58 - 1)
+    fit = pv.extract(THESIS, "xiao")
+    assert fit.details["mpp_distance"] == pytest.approx(distance) and distance > 0.01
+    assert fit.condition == "no shunt"
+    assert pv.extract(THESIS, "xiao", tolerance=1.01 * distance).condition == "no resistances"
+
+
+def test_a_survey_gives_each_methods_miss_and_goes_on_after_a_refusal():
+    sheet = module("MSX60")
+    table = survey(sheet, ["desoto", "ideal", "ishaque"])
+    assert "needs alpha_sc" in table.reason["desoto"]
+    assert table.error["ideal"] == pytest.approx(100 * miss(pv.extract(sheet, "ideal")))
+    assert set(table) == {
+        *("photocurrent", "saturation_current", "resistance_series", "resistance_shunt"),
+        *("ideality", "error", "reason"),
+    }
+
+
+def test_one_element_of_an_array_of_fits_keeps_its_details_and_its_reason():
+    sheets = pv.datasets.cec()[:3]
+    picked, alone = pv.extract(sheets, "spr")[1], pv.extract(sheets[1], "spr")
+    assert picked.details["raw"] == pytest.approx(alone.details["raw"])
+    assert picked.details["spr"] == pytest.approx(alone.details["spr"])
+    for name in ("alpha_sc", "beta_voc"):
+        gap = replace(THESIS, **{name: [getattr(THESIS, name), None]})
+        assert list(pv.extract(gap, "desoto").reason) == ["", "alpha_sc or beta_voc is missing."]

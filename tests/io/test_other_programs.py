@@ -1,5 +1,7 @@
 """PAN files' own models, and ours in pvlib, PVsyst and SAM."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pvlib
@@ -221,3 +223,35 @@ def test_a_data_frame_of_v_and_i_is_taken_as_it_is(columns):
     with pytest.raises(pv.InputError, match="pass it to read_curve"):
         pv.fit_curve(in_ma)
     assert pv.read_curve(in_ma).current.max() == pytest.approx(curve.current.max() / 1000)
+
+
+def test_what_a_pan_file_leaves_out_is_as_pvsyst_takes_it():
+    least = {"gamma_ref": 1.2, "R_s": 0.3, "R_sh_ref": 200}
+    bare = pv.Datasheet(i_sc=5.1, v_oc=22, i_mp=4.7, v_mp=17.5, cells_in_series=36, pvsyst=least)
+    whole = replace(
+        bare, alpha_sc=0, pvsyst=least | {"mu_gamma": 0, "R_sh_0": 800, "R_sh_exp": 5.5}
+    )
+    np.testing.assert_array_equal(power(bare, "pvsyst"), power(whole, "pvsyst"))
+    with pytest.raises(pv.InputError, match="cannot reach its own Voc"):
+        power(replace(bare, pvsyst=least | {"R_sh_ref": 4}), "pvsyst")
+
+
+def test_a_soft_triple_junction_passes_through_both_ends_of_its_rating():
+    model = {"gamma_ref": 9, "R_s": 8, "R_sh_ref": 150, "R_sh_0": 150, "d2mutau": 1.4}
+    rating = {"i_sc": 1.2, "v_oc": 23, "i_mp": 0.8, "v_mp": 15, "cells_in_series": 11}
+    sheet = pv.Datasheet(**rating, technology="a-Si", pvsyst=model)
+    circuit = pv.translate(sheet, effective_irradiance=1000, temp_cell=25, method="pvsyst")
+    assert (circuit.current(0), circuit.voltage(0)) == pytest.approx((1.2, 23), rel=1e-9)
+    assert circuit.NsVbi == pytest.approx(3 * 0.9 * 11)
+
+
+@pytest.mark.parametrize(("off", "stands"), [(0.01, True), (0.02, False)])
+def test_a_stated_coefficient_stands_only_if_the_files_model_agrees(off, stands):
+    sheet = pv.read_datasheet(INVENTED)
+    cool, warm = pv.translate(
+        sheet, effective_irradiance=1000, temp_cell=[25, 50], method="pvsyst"
+    ).voltage(0)
+    by_model = (warm - cool) / 25
+    stated = by_model - off * cool / 25
+    used = pv.extract(replace(sheet, beta_voc=stated)).sheet.beta_voc
+    assert used == pytest.approx(stated if stands else by_model, rel=1e-3)

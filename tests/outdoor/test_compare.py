@@ -6,6 +6,7 @@ import pytest
 
 import pvsdm_lab as pv
 from pvsdm_lab.outdoor import curve_errors, error_budget, point_errors, summarise
+from pvsdm_lab.outdoor._peers import cec
 
 DATA, SHEET = pv.datasets.simulated(every=10), pv.datasets.module("simulated")
 
@@ -110,7 +111,8 @@ def test_pvlibs_cec_model_meets_gamma_and_matches_its_list():
     [
         ({"dirty": 1}, "dirt"),
         ({"methods": ["x"]}, "pvlib_cec"),
-        ({"irradiance_shift": 5}, "share"),
+        ({"irradiance_shift": 1.5}, "share"),
+        ({"methods": ["dipiazza_b"]}, "dipiazza_b.*noct"),
         ({"filters": [lambda t, s: True]}, "None of"),
     ],
 )
@@ -150,3 +152,63 @@ def test_no_option_is_silently_ignored():
         pv.compare(data, sheet, irradiance="poa", diffuse="x")
     with pytest.raises(pv.InputError, match="takes no corrections"):
         pv.compare(pv.datasets.matrix("xSi12922"), sheet, delta_t=30)
+
+
+def test_the_area_error_and_errors_against_a_datasheet():
+    line = pv.SingleDiode(photocurrent=2.4, saturation_current=1e-30, resistance_shunt=5, nNsVth=1)
+    curve = pv.IVCurve(voltage=[0, 5, 10], current=[2, 1, 0])
+    assert curve_errors(line, curve).area_error.item() == pytest.approx(40)
+    assert np.isnan(point_errors(line.key_points(), {"i_sc": 0}).i_sc_error.item())
+    against_sheet = point_errors(line.key_points(), SHEET).i_sc_difference.item()
+    assert against_sheet == pytest.approx(2.4 - SHEET.i_sc)
+
+
+def test_bins_are_labelled_by_their_middles_and_methods_keep_their_order():
+    table = pd.DataFrame({"effective_irradiance": [910, 420, 499], "temp_cell": [41, -3, -9]})
+    table["p_mp"] = [70, 40, 45]
+    binned = pv.compare(table, SHEET, methods="cpm", by="both", filters="night")
+    assert binned.rows.to_dict() == {("cpm", 450, -5): 2, ("cpm", 950, 45): 1}
+    assert binned.power_error.notna().all()
+    found = pv.compare(table, SHEET, methods=["cpm", "auto"], filters=["snow_or_shade"])
+    assert list(found.index) == ["cpm", "auto"]
+    assert list(found)[:3] == ["rows", "power_error", "energy_error"]
+
+
+def test_a_function_is_given_the_default_fit_and_wrong_data_is_named():
+    found = pv.compare(DATA, SHEET, methods=["auto", pv.translate]).power_error
+    assert found["translate"] == found["auto"]
+    with pytest.raises(pv.InputError, match="a column p_mp"):
+        pv.compare(DATA.table.drop(columns="p_mp"), SHEET)
+    with pytest.raises(pv.InputError, match="one module"):
+        pv.compare(DATA, pv.datasets.cec()[:2])
+
+
+def test_a_rerating_is_learned_on_other_weeks_than_it_is_scored_on():
+    rows = pv.compare(DATA, SHEET, methods=["auto"], by="row", filters=[])
+    exact = rows.p_mp + rows.p_mp_difference
+    odd = exact.index.day_of_year // 7 % 2 == 1
+    data = replace(DATA, table=DATA.table.assign(p_mp=exact * np.where(odd, 1.2, 1)))
+    kept = pv.compare(data, SHEET, methods=["auto"], by="row").index
+    # Each half of the weeks is scaled as the other needs, so every row misses by a fifth of exact.
+    expected = 100 * 0.2 * exact[kept].sum() / data.table.p_mp[kept].sum()
+    step = ("+ angular loss, thesis", "auto")
+    found = error_budget(data, SHEET, methods="auto").rerated_error[step]
+    assert found == pytest.approx(expected)
+    assert np.isnan(error_budget(data[:5], SHEET, methods="auto").rerated_error[step])
+
+
+def test_the_budget_skips_a_step_that_lacks_its_columns_and_keeps_the_same_rows():
+    table = DATA.table.drop(columns="pressure")
+    table = table.assign(dhi=table.dhi.mask(np.arange(len(table)) % 5 == 0))
+    rows = error_budget(replace(DATA, table=table), SHEET, methods="auto").rows.droplevel("method")
+    assert "+ spectrum" not in rows and "+ soiling" in rows and rows.nunique() == 1
+
+
+def test_pvlibs_cec_model_moves_alpha_and_beta_by_the_same_share_in_opposite_senses():
+    sheet = pv.datasets.module("Kyocera Solar KC200GT")
+    circuit = cec(sheet, 1000, np.array([10, 25, 27, 50]))
+    alpha_share = np.diff(circuit.photocurrent)[1] / 2 / sheet.alpha_sc
+    beta_share = np.diff(circuit.voltage(0))[1] / 2 / sheet.beta_voc
+    assert 1 - alpha_share == pytest.approx(beta_share - 1, rel=1e-3) and beta_share > 1.05
+    power = circuit.key_points().p_mp
+    assert 100 * (power[3] - power[0]) / 40 / sheet.p_mp == pytest.approx(sheet.gamma_pmp, 1e-4)

@@ -147,3 +147,9 @@ def test_functions_are_taken_only_where_they_are_run_and_keep_their_own_rows():
         poa_global=80, dhi=80, aoi=95, surface_tilt=0, diffuse=lambda *_: 0.5
     )
     assert half == 40
+
+
+def test_the_filter_for_snow_assumes_a_typical_gamma_where_none_is_stated():
+    sheet = pv.Datasheet(i_sc=5.5, v_oc=24, i_mp=5, v_mp=20, cells_in_series=36)
+    table = pd.DataFrame({"effective_irradiance": 500, "temp_cell": 75, "p_mp": [23.9, 24.1]})
+    assert list(FILTERS["snow_or_shade"](table, sheet)) == [True, False]

@@ -71,3 +71,32 @@ def test_the_sun_behind_and_missing_dhi():
     np.testing.assert_array_equal(found, [54, np.nan])
     with pytest.raises(pv.InputError, match="clean, low"):
         pv.effective_irradiance(poa_global=60, dhi=50, aoi=20, surface_tilt=30, dirt="dusty")
+
+
+def test_the_thesis_angle_at_solar_noon_is_coopers_declination():
+    flat = Site(latitude=50, longitude=15, utc_offset=1, surface_tilt=0)
+    noons = pd.date_range("2021-01-01 12:00", periods=12, freq="30D")
+    declination = np.degrees(pvlib.solarposition.declination_cooper69(noons.day_of_year))
+    np.testing.assert_allclose(angle_of_incidence(noons, flat, method="thesis"), 50 - declination)
+    assert isinstance(angle_of_incidence(noons[0], flat), float)
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({}, [400, 25, 75]),
+        ({"dni": 0, "dhi": 0}, [0, 500, 0]),
+        ({"aoi": 90}, [0, 0, 500]),
+        ({"poa_global": 0, "dhi": np.nan}, [0, 0, 0]),
+        ({"aoi": np.nan}, [np.nan] * 3),
+    ],
+)
+def test_the_parts_worked_by_hand(given, expected):
+    usual = {"poa_global": 500, "dni": 800, "dhi": 100, "aoi": 60, "surface_tilt": 60}
+    np.testing.assert_allclose(list(irradiance_parts(**usual | given).values()), expected)
+
+
+@pytest.mark.parametrize("aoi", [-1, 181])
+def test_an_impossible_angle_is_named(aoi):
+    with pytest.raises(pv.InputError, match="0 to 180 degrees"):
+        pv.effective_irradiance(poa_global=60, dhi=50, aoi=aoi, surface_tilt=30)

@@ -1,23 +1,22 @@
-"""The default model from a printed rating, and how sure it is."""
+"""The default model from a printed rating."""
 
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import pvsdm_lab as pv
-from benchmarks._modules import WHERE, modern, nrel
-from benchmarks.band import model_of
+from benchmarks._modules import WHERE, modern
 from benchmarks.translation_accuracy import sandia_database
 from pvsdm_lab.translation import LAWS, adjust
+from pvsdm_lab.translation.laws._auto_light import LightResponse
+from pvsdm_lab.translation.laws._auto_typical import shunt_exponent, weighed_loss
 
 module = pv.datasets.module
 PRINTED = module("Mission Solar Energy MSE300SQ5T")
-YEAR = pv.outdoor.weather_conditions(pv.datasets.typical_year(), pv.datasets.typical_site())[WHERE]
 
 
 def points(fit, irradiance=200, temp_cell=25):
@@ -110,62 +109,51 @@ def test_the_ways_to_state_it_and_a_row_overrules_it():
         assert found.v_oc == pytest.approx(row.v_oc, rel=0.005), name
 
 
-@pytest.mark.parametrize("level", ["rating", "dim light"])
-def test_the_band_holds_about_nine_points_in_ten(outside, level):
-    """In sample. benchmarks/band.py scores the same with each design left out."""
-    held, silicon = [], []
-    for case in (*nrel(), *modern(outside("modern"))):
-        band = pv.power_band(model_of(case, level), **case.matrix[WHERE])
-        held += list(case.scaled_power().between(band.low, band.high))
-        silicon += [] if "thin" in case.group else list(band.half_width / band.value)
-    assert 0.85 <= np.mean(held) <= 0.95 and np.median(silicon) < 0.025
+def sheet_with(beta_share, fill_factor=0.75, **more):
+    rating = {"i_sc": 10, "v_oc": 40, "i_mp": 12.5 * fill_factor, "v_mp": 32, "cells_in_series": 60}
+    return pv.Datasheet(**rating, beta_voc=beta_share and beta_share * 0.4, **more)
 
 
-@pytest.mark.parametrize("case", nrel()[::2], ids=lambda case: case.sheet.name)
-def test_the_band_narrows_as_more_is_known(case):
-    bands = [
-        pv.power_band(model_of(case, x), **case.matrix[WHERE])
-        for x in ("rating", "dim light", "matrix")
-    ]
-    rating, with_row, with_matrix = (band.half_width / band.value for band in bands)
-    assert np.all(with_row <= rating + 1e-12) and with_row.mean() < 0.9 * rating.mean()
-    # No laws follow this one module's matrix to better than 5 %, and its band says so.
-    assert (with_matrix.mean() < rating.mean()) == (case.sheet.name != "CIGS39017")
-    years = [
-        pv.power_band(model_of(case, x), **YEAR).energy().half_width
-        for x in ("rating", "dim light")
-    ]
-    assert years[1] < years[0]
+@pytest.mark.parametrize("implied", [-0.02, 0.06, 0.12])
+def test_the_weighing_is_the_manuals_table(implied):
+    newer = 0.04 * (1 + np.tanh(0.45 * (implied - 0.04) / 0.04))
+    older = np.clip(implied, 0.01, 0.0795)
+    for sheet, expected in (
+        (sheet_with(-0.28), newer),
+        (sheet_with(-0.35), older),
+        (sheet_with(-0.31), (2 * newer + older) / 3),
+        (sheet_with(None), (newer + older) / 2),
+        (sheet_with(-0.28, 0.66), implied),
+        (sheet_with(-0.28, 0.70), (3 * newer + implied) / 4),
+        (sheet_with(-0.28, technology="CdTe"), implied),
+    ):
+        assert weighed_loss(sheet, implied) == pytest.approx(expected)
 
 
-def test_a_years_band_adds_each_error_before_it_squares_them():
-    hourly = pv.power_band(PRINTED, **YEAR)
-    year = hourly.energy()
-    assert year.value == pytest.approx(
-        points(PRINTED, YEAR.effective_irradiance, YEAR.temp_cell).p_mp.sum() / 1000
-    )
-    as_noise, as_one_error = (
-        np.linalg.norm(hourly.half_width) / 1000,
-        hourly.half_width.sum() / 1000,
-    )
-    assert 10 * as_noise < year.half_width < as_one_error
-    assert hourly.energy(hours=0.5).high == pytest.approx(year.high / 2)
-    one = pv.power_band(PRINTED, effective_irradiance=300, temp_cell=40)
-    assert one.energy(1000).low == pytest.approx(one.low)
-    assert "leaves out" in repr(year) and "tolerance" in repr(year) and "kWh" in repr(year)
-    pd.testing.assert_index_equal(hourly.to_frame().index, YEAR.index)
-    assert (hourly.to_frame()[YEAR.effective_irradiance == 0] == 0).all(axis=None)
+def test_the_power_of_light_that_the_shunt_follows():
+    for sheet, expected in (
+        (sheet_with(-0.3, gamma_pmp=-0.4, technology="poly"), 0.48 - 0.08),
+        (sheet_with(-0.3, gamma_pmp=-0.4), 0.48 - 0.08 + 0.15),
+        (sheet_with(-0.3, 0.66, gamma_pmp=-0.4), 0.48 - 0.08),
+        (sheet_with(-0.3, technology="mono"), 0.48 - 0.8 * 0.08 + 0.3),
+        (sheet_with(-0.3, gamma_pmp=-1.2, technology="poly"), 0),
+        (sheet_with(-0.45, gamma_pmp=-0.1, technology="mono"), 1),
+    ):
+        assert shunt_exponent(sheet) == pytest.approx(expected)
 
 
-def test_the_band_of_many_modules_and_what_widens_or_forbids_it():
-    where = {"effective_irradiance": 400, "temp_cell": 60}
-    listed = pv.datasets.cec()[:50]
-    assert pv.power_band(listed, **where).high[7] == pytest.approx(
-        pv.power_band(listed[7], **where).high
-    )
-    known, unknown = (
-        pv.power_band(x, **where).half_width for x in (PRINTED, replace(PRINTED, gamma_pmp=None))
-    )
-    assert unknown > 1.5 * known
-    with pytest.raises(pv.InputError, match="default model"):
-        pv.power_band(pv.extract(PRINTED, "spr"), **where)
+def test_the_shunts_conductance_between_and_beyond_the_two_known_lights():
+    suns = np.array([0.04, 0.2, 0.6, 1, 3])
+    for dim, expected in (
+        (0.01 * 0.2**0.5, 0.01 * suns**0.5),
+        (0.02, [0.022, 0.02, 0.015, 0.01, 0]),
+    ):
+        np.testing.assert_allclose(LightResponse(1, 0, 0.01, dim, 0.2).conductance(suns), expected)
+
+
+def test_voc_and_the_shunt_each_give_half_of_a_stated_loss():
+    fit = pv.extract(module("xSi12922"), "ideality", ideality=1.2)
+    lower = replace(fit.sheet, relative_efficiency=5 * points(fit).p_mp / fit.sheet.p_mp - 0.02)
+    before, after = points(fit), points(pv.extract(lower, "ideality", ideality=1.2))
+    by_voltage = (before.v_oc - after.v_oc) * before.i_mp
+    assert by_voltage / (before.p_mp - after.p_mp) == pytest.approx(0.5, abs=0.06)

@@ -226,3 +226,13 @@ def test_auto_takes_the_power_coefficient_from_the_mpps_or_else_from_the_noct_ro
     with_row = model(gamma_pmp=None, alpha_imp=None, noct=NOCT)
     assert solved(*circuit_by("auto", with_row, 800, 45))["p_mp"] == pytest.approx(6.5 * 25)
     assert circuit_by("auto", model(gamma_pmp=None, alpha_imp=None))[2::2] == pytest.approx([RS, A])
+
+
+def test_the_small_terms_of_two_laws_on_a_diode_so_soft_that_they_count():
+    circuit = pv.SingleDiode.from_pvlib([8.0, 0.3, 1.0, 30.0, 12.0])
+    points = {k: v for k, v in circuit.key_points().to_dict().items() if k != "p_mp"}
+    sheet = pv.Datasheet(**points, cells_in_series=60)
+    fit = pv.Extraction(sheet=sheet, circuit=circuit, method="given")
+    rated = {"effective_irradiance": 1000, "temp_cell": 25}
+    assert adjust(fit, "photocurrent", law="both_ends", **rated) == pytest.approx(8.0)
+    assert adjust(fit, "saturation_current", law="voc_shift", **rated) == pytest.approx(0.3)

@@ -149,3 +149,39 @@ def test_limits_follow_the_rated_irradiance():
         assert fit.sheet.v_oc == pytest.approx(sheet.v_oc, rel=0.003)
     with pytest.warns(pv.InputWarning, match="three times the rated"):
         pv.translate(cell, effective_irradiance=2e6, temp_cell=25)
+
+
+def test_dim_light_is_judged_by_the_kind_of_cell():
+    recipe = pv.Recipe(
+        resistance_shunt=lambda s: s.ref.resistance_shunt * s.suns**0.3, extraction="desoto"
+    )
+    dim = {"effective_irradiance": 200, "temp_cell": 25, "method": recipe}
+    film = pv.translate(replace(SILICON, technology="CIGS"), **dim).key_points()
+    efficiency = 5 * film.p_mp / SILICON.p_mp
+    with pytest.warns(pv.InputWarning, match=f"in 20% of the rated light, .* is {efficiency:.0%}"):
+        pv.translate(SILICON, **dim)
+
+
+def test_the_warnings_state_what_the_datasheet_and_the_diode_imply():
+    hot = pv.Recipe(resistance_series=lambda s: 0.3 + s.delta_t / 50, extraction="desoto")
+    stated = SILICON.p_mp * (1 + 0.4 * SILICON.gamma_pmp)
+    with pytest.warns(pv.InputWarning, match=f'at 65 °C.*implies {stated:.4g} W.*recipe "auto"'):
+        pv.translate(SILICON, **HOT, method=hot)
+    flat = pv.Recipe(saturation_current="open_circuit", v_oc="temperature_only")
+    fall = pv.extract(SILICON).circuit.nNsVth * np.log(5)
+    with pytest.warns(pv.InputWarning, match=f"the diode implies {fall:.2f} V"):
+        pv.translate(SILICON, effective_irradiance=500, temp_cell=25, method=flat)
+
+
+@pytest.mark.parametrize(("gamma", "beta"), [(-1.49, "-0.11 %/K"), (-0.03, "-0.47 %/K")])
+def test_where_gamma_cannot_be_met_auto_comes_closest_and_says_how_close(gamma, beta):
+    sheet = replace(KYOCERA, i_mp=7.8, v_mp=28.4, gamma_pmp=gamma, beta_voc=beta)
+    sheet = replace(sheet, i_mp=8.1, v_mp=31) if gamma > -1 else sheet
+    with pytest.warns(pv.InputWarning, match="No diode has both") as caught:
+        warm = pv.translate(sheet, effective_irradiance=1000, temp_cell=50).key_points().p_mp
+    stated = sheet.p_mp * (1 + gamma / 4)
+    assert f"up to {100 * abs(warm / stated - 1):.1f} % off" in str(caught[0].message)
+    unadjusted = pv.translate(
+        replace(sheet, gamma_pmp=None), effective_irradiance=1000, temp_cell=50
+    )
+    assert abs(warm - stated) < abs(unadjusted.key_points().p_mp - stated)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pvsdm_lab as pv
-from pvsdm_lab.translation import LAWS, RECIPES, ResponseSurface
+from pvsdm_lab.translation import LAWS, RECIPES
 
 module = pv.datasets.module
 THESIS = module("Semeraro")
@@ -119,39 +119,6 @@ def test_one_bad_condition_stops_no_other(method):
     with pytest.warns(pv.InputWarning, match="2 of 5"):
         p = power(THESIS, [800, -9999, 800, np.nan, 800], [45, 45, 318, 45, np.nan], method)
     assert p[0] == pytest.approx(power(THESIS, 800, 45, method)) and np.isnan(p[1:]).all()
-
-
-def test_a_matrix_fit_predicts_conditions_that_it_did_not_see():
-    errors = []
-    for name in NREL.index:
-        m = pv.datasets.matrix(name)
-        seen, unseen = m[m.effective_irradiance != 200], m[m.effective_irradiance == 200]
-        fits = (pv.fit_matrix(seen, module(name)), module(name))
-        errors += [[np.abs(power(f, 200, unseen.temp_cell) / unseen.p_mp - 1).mean() for f in fits]]
-    fitted, datasheet = np.mean(errors, axis=0)
-    assert fitted < 0.7 * datasheet
-
-
-def test_the_response_surface_recovers_a_quadratic_and_needs_enough_conditions():
-    m = pv.datasets.matrix("xSi12922").eval(
-        "y = 3 + effective_irradiance * temp_cell + temp_cell**2"
-    )
-    assert ResponseSurface.fit(m, "y")(effective_irradiance=300, temp_cell=40) == pytest.approx(
-        13603
-    )
-    with pytest.raises(pv.InputError, match="three temperatures"):
-        ResponseSurface.fit(m[m.temp_cell == 25])
-
-
-def test_a_matrix_fit_drops_a_bad_row_and_refuses_wrong_units():
-    matrix, sheet = pv.datasets.matrix("xSi12922"), module("xSi12922")
-    with pytest.warns(pv.InputWarning, match="1 of 18"):
-        fit = pv.fit_matrix(matrix.assign(temp_cell=[-9999, *matrix.temp_cell[1:]]), sheet)
-    assert "17 conditions" in fit.condition and fit.details["rms_error"] < 0.5
-    with pytest.raises(pv.InputError, match="misses the matrix"):
-        pv.fit_matrix(matrix.assign(effective_irradiance=matrix.effective_irradiance / 1e3), sheet)
-    with pytest.raises(pv.InputError, match="swapped"):
-        pv.fit_matrix(matrix.assign(i_sc=matrix.i_mp, i_mp=matrix.i_sc), sheet)
 
 
 def test_a_masked_condition_is_missing():
