@@ -133,3 +133,20 @@ def test_a_circuits_own_arguments_are_checked():
     ):
         with pytest.raises(pv.InputError, match=message):
             call()
+
+
+def test_several_diodes_in_dim_light_and_in_the_dark():
+    dim = pv.DoubleDiode(**ONE | {"photocurrent": [5, 0.01, 0]}, **SECOND, resistance_series_2=3.0)
+    points = dim.key_points()
+    np.testing.assert_allclose(points.i_sc, [5, 0.01, 0])
+    np.testing.assert_allclose(dim.current(points.v_oc), 0, atol=1e-12)
+    shunted = pv.DoubleDiode(**ONE, **SECOND, resistance_shunt=200)
+    assert shunted.voltage(6) == pytest.approx(-200, rel=1e-4)
+
+
+def test_a_dim_thin_film_driven_forward_stays_below_its_built_in_voltage():
+    five, film = (0.02, 1e-9, 0.04, 60.0, 0.0385), {"d2mutau": 0.02, "NsVbi": 0.9}
+    cell = ThinFilmDiode(**pv.SingleDiode.from_pvlib(five).to_dict(), **film)
+    current, voltage, _ = pvlib.singlediode.bishop88(np.array([0.7, 0.89]), *five, **film)
+    np.testing.assert_allclose(cell.current(voltage), current)
+    np.testing.assert_allclose(cell.voltage(current), voltage)

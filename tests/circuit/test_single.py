@@ -152,3 +152,15 @@ def test_text_and_clashing_shapes_are_named():
         pv.SingleDiode(**MODULE | {"nNsVth": "x"})
     with pytest.raises(pv.InputError, match=r"voltage \(3,\), photocurrent \(2,\)"):
         pv.SingleDiode(**MODULE | {"photocurrent": [1, 2]}).current([1, 2, 3])
+
+
+def test_with_no_shunt_the_voltage_is_the_diodes_logarithm_up_to_the_largest_current():
+    circuit = pv.SingleDiode(photocurrent=1, saturation_current=0.1, nNsVth=2)
+    found = circuit.voltage([0.95, 1.05, 1.2])
+    np.testing.assert_allclose(found, [2 * np.log(1.5), 2 * np.log(0.5), -np.inf])
+
+
+@pytest.mark.parametrize("name", ["saturation_current", "resistance_shunt", "nNsVth"])
+def test_zero_is_refused_where_it_has_no_meaning(name):
+    with pytest.raises(pv.InputError, match=f"{name} = 0"):
+        pv.SingleDiode(**{"photocurrent": 5, "saturation_current": 1e-9, "nNsVth": 1, name: 0})

@@ -39,3 +39,15 @@ def test_a_circuits_own_low_light_row_gives_back_its_a(temp_cell):
     row = pv.Rating(effective_irradiance=200, temp_cell=temp_cell, **dim)
     sheet = pv.Datasheet(**full, cells_in_series=36, beta_voc=-0.08, low_light=row)
     assert pv.extract(sheet).circuit.nNsVth == pytest.approx(1.15, rel=0.006)
+
+
+def test_one_cells_low_light_row_counts_like_a_modules_and_needs_no_beta():
+    sheet = pv.datasets.module("mSi0251", low_light=True)
+
+    def one_cell(rating):
+        return {"v_oc": rating.v_oc / 36, "v_mp": rating.v_mp / 36}
+
+    row = replace(sheet.low_light, **one_cell(sheet.low_light))
+    no_coefficients = dict.fromkeys(("beta_voc", "beta_vmp"))
+    cell = replace(sheet, **one_cell(sheet), **no_coefficients, cells_in_series=1, low_light=row)
+    assert pv.extract(cell).ideality == pytest.approx(pv.extract(sheet).ideality)

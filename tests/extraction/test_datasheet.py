@@ -22,6 +22,7 @@ PVSYST = {"gamma_ref": 1.1, "R_s": 0.3, "R_sh_ref": 200}
         "-75.004 mV/K",
         "-0.075004 V/degC",
         "-0.0034 1/K",
+        "-0.0034 /K",
         "-3400 ppm/K",
         "-0.34 % per °C",
         "-0.075004",
@@ -34,7 +35,7 @@ def test_a_coefficient_reads_the_same_in_any_unit(text):
 
 def test_texts_and_numbers_mix_in_an_array():
     sheet = pv.Datasheet(
-        **SHEET, alpha_sc=["0.05 %/K", "2 mA/K", 0.001, None], gamma_pmp="-0.4 %/K"
+        **SHEET, alpha_sc=["0.05 %/K", "2 mA/K", "0.001", None], gamma_pmp="-0.4 %/K"
     )
     np.testing.assert_allclose(sheet.alpha_sc, [0.0025635, 0.002, 0.001, np.nan])
     assert sheet.gamma_pmp == pytest.approx(-0.4) and sheet[1].alpha_sc == 0.002
@@ -46,6 +47,10 @@ def test_texts_and_numbers_mix_in_an_array():
         ({"v_mp": 22.06}, "v_mp = 22.06 V.*swapped"),
         ({"i_mp": 5.2}, "i_mp = 5.2 A.*swapped"),
         ({"i_mp": 0.4724}, "more than half"),
+        ({"v_mp": 11}, "more than half"),
+        ({"beta_voc": "-0.34 %"}, "Use: V/K, mV/K or %/K.$"),
+        ({"i_sc": "5 xA"}, "Use: A, mA.$"),
+        ({"relative_efficiency": 1.3}, "share of the rated"),
         ({"i_sc": -5.127}, "i_sc = -5.127"),
         ({"v_oc": np.nan}, "v_oc = nan"),
         ({"v_oc": "many"}, "v_oc = 'many'"),
@@ -81,7 +86,7 @@ def test_impossible_values_are_named(change, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"cells_in_series": 144}, "half-cut.*72"),
+        ({"cells_in_series": 144}, "0.34 V a cell.*half-cut.*72"),
         ({"alpha_sc": 0.04}, "%/K"),
         ({"beta_voc": -0.25}, "%/K"),
         ({"alpha_sc": -0.005}, "sign"),
@@ -159,3 +164,8 @@ def test_a_datasheet_shows_all_that_it_holds():
     expected |= {"temp_ref": 20, "pvsyst.R_s": 0, "low_light.v_oc": 20.4}
     assert expected.items() <= shown.items()
     assert "temp_ref" not in repr(pv.Datasheet(**SHEET))
+
+
+def test_of_two_possible_strings_the_one_with_the_more_ordinary_cells_is_advised():
+    with pytest.warns(pv.InputWarning, match=r"about 60\."):  # 72 cells would have 0.56 V each
+        pv.Datasheet(i_sc=10, v_oc=40.3, i_mp=9.4, v_mp=33.5, cells_in_series=360)

@@ -224,6 +224,16 @@ def test_a_users_own_method_is_judged_like_any_other():
 
     fit = pv.extract(THESIS, mine, rs=np.array([0.1, -0.1]))
     assert list(fit.ok) == [True, False] and fit.method == "mine"
+    assert fit.circuit.resistance_shunt[0] == pytest.approx(
+        pv.extract(THESIS).circuit.resistance_shunt
+    )
+    for name in ("photocurrent", "saturation_current", "nNsVth"):
+        assert not pv.extract(THESIS, lambda s, name=name: mine(s, 0.1) | {name: 0}).ok
+    assert (
+        "(-50 ohm)" in pv.extract(THESIS, lambda s: mine(s, 0) | {"resistance_shunt": -50}).reason
+    )
+    with pytest.raises(pv.InputError, match="must return"):
+        pv.extract(THESIS, lambda s: {"photocurrent": 5})
 
 
 @pytest.mark.parametrize(
@@ -235,6 +245,8 @@ def test_a_users_own_method_is_judged_like_any_other():
         ("auto", {"ideality": 1}, "unexpected"),
         ("desoto", {}, "needs alpha_sc"),
         ("slopes", {"slope_sc": 0.01, "slope_oc": 2}, "negative"),
+        ("slopes", {"slope_sc": -2, "slope_oc": -0.01}, "the steeper"),
+        ("cubas", {"n": 1}, "Its options: ideality"),
     ],
 )
 def test_a_wrong_call_says_what_is_needed(method, options, message):
@@ -289,3 +301,17 @@ def test_one_element_of_an_array_of_fits_keeps_its_details_and_its_reason():
     for name in ("alpha_sc", "beta_voc"):
         gap = replace(THESIS, **{name: [getattr(THESIS, name), None]})
         assert list(pv.extract(gap, "desoto").reason) == ["", "alpha_sc or beta_voc is missing."]
+
+
+def test_past_the_familys_end_the_reason_is_the_resistance_that_turns_negative():
+    sheet = pv.Datasheet(i_sc=1.55, v_oc=40.1, i_mp=1.43, v_mp=34.1, cells_in_series=60)
+    end = pv.family(sheet)[-1]
+    assert end.circuit.resistance_series == 0
+    assert "series resistance is negative" in (
+        pv.extract(sheet, "ideality", ideality=1.05 * end.ideality).reason
+    )
+    assert pv.extract(sheet, "ideality", ideality=end.ideality).circuit.resistance_series == 0
+
+
+def test_cubas_has_no_answer_where_lamberts_function_is_not_real():
+    assert "no solution" in pv.extract(THESIS, "cubas", ideality=30).reason

@@ -255,3 +255,12 @@ def test_a_stated_coefficient_stands_only_if_the_files_model_agrees(off, stands)
     stated = by_model - off * cool / 25
     used = pv.extract(replace(sheet, beta_voc=stated)).sheet.beta_voc
     assert used == pytest.approx(stated if stands else by_model, rel=1e-3)
+
+
+def test_a_pan_files_model_gives_the_dim_row_unless_an_efficiency_is_stated():
+    sheet = pv.read_datasheet(INVENTED)
+    rated, dim = power(sheet, "pvsyst", [1000, 200], 25)
+    assert power(sheet, g=200, t=25) / sheet.p_mp == pytest.approx(dim / rated)
+    stated = replace(sheet, relative_efficiency=0.93)
+    assert power(stated, g=200, t=25) == pytest.approx(0.2 * 0.93 * sheet.p_mp)
+    assert pv.extract(stated).sheet.low_light.v_oc == pv.extract(sheet).sheet.low_light.v_oc

@@ -153,3 +153,9 @@ def test_the_filter_for_snow_assumes_a_typical_gamma_where_none_is_stated():
     sheet = pv.Datasheet(i_sc=5.5, v_oc=24, i_mp=5, v_mp=20, cells_in_series=36)
     table = pd.DataFrame({"effective_irradiance": 500, "temp_cell": 75, "p_mp": [23.9, 24.1]})
     assert list(FILTERS["snow_or_shade"](table, sheet)) == [True, False]
+
+
+def test_a_series_comes_back_only_when_it_is_asked_for():
+    sensors = {"temp_module": TABLE.temp_module, "poa_global": TABLE.poa_global}
+    assert type(cell_temperature(**sensors)) is np.ndarray
+    assert cell_temperature(**sensors, keep_index=True).index.equals(TABLE.index)

@@ -114,3 +114,12 @@ def test_a_matrix_fits_band_is_a_multiple_of_its_residual_in_any_shape():
     days = pv.power_band(fit, effective_irradiance=[[1000], [200]], temp_cell=[25, 50]).energy()
     second = pv.power_band(fit, effective_irradiance=200, temp_cell=[25, 50]).energy()
     assert days.high[1] == pytest.approx(second.high)
+
+
+def test_a_row_closes_the_band_at_its_own_light():
+    rated = pv.translate(PRINTED, effective_irradiance=300, temp_cell=25).key_points().to_dict()
+    del rated["p_mp"]
+    sheet = replace(PRINTED, low_light=pv.Rating(effective_irradiance=300, temp_cell=25, **rated))
+    assert share(sheet, 300, 25) == pytest.approx(REPEATABILITY)
+    # Far from the row, what is known there cannot make the band wider than it was.
+    assert share(sheet, 20, 25) == pytest.approx(share(PRINTED, 20, 25))

@@ -157,3 +157,50 @@ def test_voc_and_the_shunt_each_give_half_of_a_stated_loss():
     before, after = points(fit), points(pv.extract(lower, "ideality", ideality=1.2))
     by_voltage = (before.v_oc - after.v_oc) * before.i_mp
     assert by_voltage / (before.p_mp - after.p_mp) == pytest.approx(0.5, abs=0.06)
+
+
+def test_a_sharp_knee_does_not_keep_voc_from_falling_as_the_cells_do():
+    sharp = sheet_with(-0.35, 0.775, alpha_sc=0.005, technology="CdTe")  # so nothing is weighed
+    fit = pv.extract(sharp)
+    assert fit.circuit.nNsVth < 1.5
+    dim = pv.translate(fit, effective_irradiance=200, temp_cell=25)
+    # A typical cell's Voc falls by a twentieth of itself for each factor e of light.
+    power = np.log(dim.saturation_current / fit.circuit.saturation_current) / np.log(0.2)
+    assert (1 - power) * fit.circuit.nNsVth == pytest.approx(40 / 20)
+    plain = pv.extract(sharp, recombination=0)
+    de_soto = (40 + 298.15 * 0.14) / (50.1 - 298.15 * 0.0005)
+    assert plain.details["voc_slope"] == pytest.approx(de_soto)
+    assert points(plain).v_oc - points(fit).v_oc == pytest.approx((2 - de_soto) * np.log(5), 0.05)
+
+
+def test_in_an_array_each_module_has_only_what_is_stated_of_it():
+    with_row, without = module("mSi0251", low_light=True), module("mSi0251")
+    with pytest.warns(pv.InputWarning):
+        row = replace(with_row.low_light, v_oc=[with_row.low_light.v_oc, np.nan])
+    np.testing.assert_allclose(
+        loss(replace(without, low_light=row)), [loss(with_row), loss(without)]
+    )
+    some, none = (
+        pv.extract(replace(without, relative_efficiency=x), "ideality", ideality=1.1)
+        for x in ([0.95, None], None)
+    )
+    np.testing.assert_allclose(points(some).p_mp, [0.19 * without.p_mp, points(none).p_mp])
+
+
+def test_what_is_known_of_dim_light_overrules_the_shunt_laws_constants():
+    law = partial(LAWS["resistance_shunt"]["auto"], exponent=0.2)
+    dim = {"effective_irradiance": 200, "temp_cell": 25}
+    for sheet in (module("mSi0251", low_light=True), replace(PRINTED, relative_efficiency=0.95)):
+        tuned = adjust(pv.extract(sheet), "resistance_shunt", law=law, **dim)
+        assert tuned == pv.translate(sheet, **dim).resistance_shunt
+
+
+def test_a_fitted_shunt_exponent_alone_sets_the_shunt_and_nothing_else():
+    fit = replace(pv.extract(PRINTED), constants={"shunt_exponent": 0.7})
+    dim, rated = pv.translate(fit, effective_irradiance=300, temp_cell=25), fit.circuit
+    expected = replace(
+        rated,
+        photocurrent=0.3 * rated.photocurrent,
+        resistance_shunt=rated.resistance_shunt / 0.3**0.7,
+    )
+    assert dim.to_dict() == pytest.approx(expected.to_dict(), rel=1e-9, abs=0)

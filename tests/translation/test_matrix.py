@@ -8,6 +8,7 @@ import pytest
 
 import pvsdm_lab as pv
 from pvsdm_lab.translation import ResponseSurface
+from pvsdm_lab.translation._unknowns import ReferenceUnknowns
 
 module = pv.datasets.module
 NREL = pv.datasets.modules().query("design != ''")
@@ -90,6 +91,13 @@ def test_four_corners_are_enough_for_a_matrix_fit():
 
 def test_the_surfaces_coefficients_are_those_of_the_thesiss_variables():
     surface = ResponseSurface(np.array([1.0, 2, 3, 4, 5, 6]))
-    g, t = -0.5, 2
+    g, t = -0.3, 2
     expected = 1 + 2 * g + 3 * t + 4 * g * t + 5 * g**2 + 6 * t**2
-    assert surface(effective_irradiance=500, temp_cell=75) == pytest.approx(expected)
+    assert surface(effective_irradiance=700, temp_cell=75) == pytest.approx(expected)
+
+
+def test_the_unknowns_start_at_the_fit_that_they_are_given():
+    fit = pv.extract(SHEET)
+    unknowns = ReferenceUnknowns(fit)
+    start = unknowns.model(unknowns.start, "matrix", "")
+    assert start.circuit.to_dict() == pytest.approx(fit.circuit.to_dict(), rel=1e-6, abs=0)

@@ -1,6 +1,8 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import pvlib
 import pytest
 
 import pvsdm_lab as pv
@@ -124,3 +126,34 @@ def test_one_bad_condition_stops_no_other(method):
 def test_a_masked_condition_is_missing():
     found = power(THESIS, np.ma.array([500, 800], mask=[True, False]), 25)
     assert np.isnan(found[0]) and found[1] > 60
+
+
+def test_where_the_shunt_takes_all_the_light_the_diode_keeps_its_saturation_current():
+    recipe = pv.Recipe(saturation_current="open_circuit", resistance_shunt="constant")
+    found = pv.translate(THESIS, effective_irradiance=[5, 1000], temp_cell=25, method=recipe)
+    assert found.saturation_current[0] == found.saturation_current[1] > 0
+
+
+def test_a_missing_coefficient_in_an_array_is_announced():
+    with pytest.warns(pv.InputWarning, match="no circuit for 1 of 2"):
+        found = power(replace(THESIS, alpha_sc=[0.002, None]), 800, 45, "cpm")
+    assert list(np.isnan(found)) == [False, True]
+
+
+def test_unusual_conditions_warn():
+    for g, t, message in ((800, 150, "°F"), (800, -80, "unusual"), (3500, 25, "three suns")):
+        with pytest.warns(pv.InputWarning, match=message):
+            power(THESIS, g, t)
+
+
+def test_each_labelled_module_gets_the_condition_with_its_label():
+    entries = pvlib.pvsystem.retrieve_sam("CECMod").iloc[:, [0, 3000, 6000]]
+    light = pd.Series([200.0, 600, 1000], index=entries.columns)
+    found = pv.translate(entries, effective_irradiance=light[::-1], temp_cell=25)
+    table = found.key_points().to_frame()
+    for name in entries:
+        assert table.p_mp[name] == pytest.approx(power(entries[name], light[name], 25))
+    np.testing.assert_allclose(power(entries.T, light, 25), table.p_mp)
+    for wrong in (light, light.to_frame()):
+        with pytest.raises(pv.InputError, match="build a Datasheet"):
+            pv.extract(wrong)
