@@ -7,7 +7,7 @@ html_show_copyright = False
 
 nb_execution_mode = "off"  # the stored outputs are tested, and have stills in place of panels
 myst_enable_extensions = ["dollarmath"]
-myst_heading_anchors = 3
+myst_heading_anchors = 4
 
 default_role = "literal"
 autodoc_typehints = "none"
