@@ -35,9 +35,9 @@ def test_a_coefficient_reads_the_same_in_any_unit(text):
 
 def test_texts_and_numbers_mix_in_an_array():
     sheet = pv.Datasheet(
-        **SHEET, alpha_sc=["0.05 %/K", "2 mA/K", "0.001", None], gamma_pmp="-0.4 %/K"
+        **SHEET, alpha_sc=["0.05 %/K", "2 mA/K", 0.001, None, "0.003"], gamma_pmp="-0.4 %/K"
     )
-    np.testing.assert_allclose(sheet.alpha_sc, [0.0025635, 0.002, 0.001, np.nan])
+    np.testing.assert_allclose(sheet.alpha_sc, [0.0025635, 0.002, 0.001, np.nan, 0.003])
     assert sheet.gamma_pmp == pytest.approx(-0.4) and sheet[1].alpha_sc == 0.002
 
 
@@ -92,14 +92,14 @@ def test_impossible_values_are_named(change, message):
         ({"alpha_sc": -0.005}, "sign"),
         ({"beta_voc": -0.0028}, "fraction"),
         ({"gamma_pmp": -0.0035}, "-0.35"),
-        ({"cells_in_series": 54}, "implies about 75"),
+        ({"cells_in_series": 54, "technology": "mono-Si"}, "implies about 75"),
         ({"cells_in_series": 12}, "triple junction"),
         ({"low_light": pv.Rating(**DIM | {"i_sc": 2.1, "i_mp": 2})}, "far from the 2.77 A"),
     ],
 )
 def test_implausible_values_warn_once_at_the_callers_line(change, message):
     with pytest.warns(pv.InputWarning, match=message) as caught:
-        pv.extract(pv.Datasheet(**LARGE | change, technology="mono-Si"))
+        pv.extract(pv.Datasheet(**LARGE | change))
     assert len(caught) == 1 and caught[0].filename == __file__
 
 
@@ -139,7 +139,14 @@ def test_only_wafers_count_as_single_crystals():
 
 @pytest.mark.parametrize(
     ("v_oc", "cells", "advice"),
-    [(41.2, 122, 61), (22.4, 408, 34), (39.6, 360, 60), (24, 97, 36), (33, 122, 50)],
+    [
+        (41.2, 122, 61),
+        (22.4, 408, 34),
+        (39.6, 360, 60),
+        (40.3, 360, 60),  # 72 cells are possible too, but would have only 0.56 V each
+        (24, 97, 36),
+        (33, 122, 50),
+    ],
 )
 def test_the_advice_is_a_whole_string_of_ordinary_cells_or_else_an_estimate(v_oc, cells, advice):
     with pytest.warns(pv.InputWarning, match=rf"about {advice}\."):
@@ -164,8 +171,3 @@ def test_a_datasheet_shows_all_that_it_holds():
     expected |= {"temp_ref": 20, "pvsyst.R_s": 0, "low_light.v_oc": 20.4}
     assert expected.items() <= shown.items()
     assert "temp_ref" not in repr(pv.Datasheet(**SHEET))
-
-
-def test_of_two_possible_strings_the_one_with_the_more_ordinary_cells_is_advised():
-    with pytest.warns(pv.InputWarning, match=r"about 60\."):  # 72 cells would have 0.56 V each
-        pv.Datasheet(i_sc=10, v_oc=40.3, i_mp=9.4, v_mp=33.5, cells_in_series=360)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import pvsdm_lab as pv
@@ -74,10 +73,10 @@ def test_a_simulated_matrix_gives_back_its_model_and_its_coefficients():
 
 def test_one_wrong_measurement_hardly_moves_a_matrix_fit():
     rated = (MATRIX.effective_irradiance == 1000) & (MATRIX.temp_cell == 25)
-    fit = pv.fit_matrix(MATRIX.assign(v_mp=MATRIX.v_mp.mask(rated, 14)), SHEET)
-    assert fit.sheet.v_mp == pytest.approx(SHEET.v_mp, rel=0.01)  # the row is 21 % off
-    found = pd.DataFrame(pv.translate(fit, **WHERE).key_points().to_dict(), index=MATRIX.index)
     given = MATRIX.assign(v_mp=MATRIX.v_mp.mask(rated, 14)).eval("p_mp = i_mp * v_mp")
+    fit = pv.fit_matrix(given, SHEET)
+    assert fit.sheet.v_mp == pytest.approx(SHEET.v_mp, rel=0.01)  # the row is 21 % off
+    found = pv.translate(fit, **WHERE).key_points().to_frame()
     misses = (found / given[found.columns] - 1).to_numpy()
     assert fit.details["rms_error"] == pytest.approx(100 * np.sqrt(np.mean(misses**2)))
 

@@ -173,10 +173,12 @@ def test_the_warnings_state_what_the_datasheet_and_the_diode_imply():
         pv.translate(SILICON, effective_irradiance=500, temp_cell=25, method=flat)
 
 
-@pytest.mark.parametrize(("gamma", "beta"), [(-1.49, "-0.11 %/K"), (-0.03, "-0.47 %/K")])
-def test_where_gamma_cannot_be_met_auto_comes_closest_and_says_how_close(gamma, beta):
-    sheet = replace(KYOCERA, i_mp=7.8, v_mp=28.4, gamma_pmp=gamma, beta_voc=beta)
-    sheet = replace(sheet, i_mp=8.1, v_mp=31) if gamma > -1 else sheet
+@pytest.mark.parametrize(
+    ("i_mp", "v_mp", "gamma", "beta"),
+    [(7.8, 28.4, -1.49, "-0.11 %/K"), (8.1, 31, -0.03, "-0.47 %/K")],
+)
+def test_where_gamma_cannot_be_met_auto_comes_closest_and_says_how_close(i_mp, v_mp, gamma, beta):
+    sheet = replace(KYOCERA, i_mp=i_mp, v_mp=v_mp, gamma_pmp=gamma, beta_voc=beta)
     with pytest.warns(pv.InputWarning, match="No diode has both") as caught:
         warm = pv.translate(sheet, effective_irradiance=1000, temp_cell=50).key_points().p_mp
     stated = sheet.p_mp * (1 + gamma / 4)
