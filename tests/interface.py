@@ -1,6 +1,7 @@
 """The public interface, as the tests of its docstrings, its types and its manual walk it."""
 
 import inspect
+import re
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -51,6 +52,16 @@ LAWS = {
     for quantity, laws in pv.translation.LAWS.items()
     for name, law in laws.items()
 }
+
+
+def listed_in_the_manual():
+    """Return the whole path of each name that docs/api.md lists."""
+    listed = set()
+    for section in (ROOT / "docs/api.md").read_text("utf-8").split("\n## ")[1:]:
+        module = section.split()[0].replace("pvsdm_lab.datasets", "pvsdm_lab.io.datasets")
+        for name in re.findall(r"^\| `(\w+)` \| \S", section, flags=re.MULTILINE):
+            listed.add(f"{module}.{name}")
+    return listed
 
 
 def arguments(value):

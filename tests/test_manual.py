@@ -8,7 +8,7 @@ import pytest
 
 import pvsdm_lab as pv
 from pvsdm_lab.translation import LAWS, RECIPES
-from tests.interface import PUBLIC, ROOT
+from tests.interface import PUBLIC, ROOT, listed_in_the_manual
 
 # "Semeraro (2020)", "De Soto et al. 2006", "Lee and Panchula's (2016)"
 NAME = r"(?:D[ei] )?[A-Z][a-zğ]+"
@@ -40,12 +40,7 @@ def test_the_manual_points_at_tests_that_exist():
 
 
 def test_the_api_page_has_a_line_for_each_public_name_and_no_other():
-    listed = set()
-    for section in page("api").split("\n## ")[1:]:
-        module = section.split()[0].replace("pvsdm_lab.datasets", "pvsdm_lab.io.datasets")
-        for name in re.findall(r"^\| `(\w+)` \| \S", section, flags=re.MULTILINE):
-            listed.add(f"{module}.{name}")
-    assert listed == PUBLIC.keys()
+    assert listed_in_the_manual() == PUBLIC.keys()
 
 
 def test_every_cited_work_is_in_the_bibliography():

@@ -1,4 +1,4 @@
-"""Record the public interface and the lessons of a release, which later versions must keep working.
+"""Record the names, results and lessons of a release, which later versions must keep working.
 
 git worktree add ../release COMMIT
 python -m tools.record_release ../release tests/released/COMMIT
@@ -9,9 +9,11 @@ import dataclasses
 import inspect
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
+
+from tools import result_types
 
 Description = dict[str, object]
 
@@ -49,28 +51,45 @@ def _members(kind: type) -> list[str]:
     return sorted(name for name in names if not name.startswith("_"))
 
 
-def _names() -> dict[str, list[Description]]:
-    """Return every public name with its parameters, which are none for a value."""
-    found: dict[str, list[Description]] = {}
-
-    def record(name: str, value: object) -> None:
-        found[name] = _parameters(value) if callable(value) else []
-
+def _public() -> Iterator[tuple[str, object]]:
+    """Yield every public name with its value, and the members and entries under it."""
     for suffix in MODULES:
         module = import_module("pvsdm_lab" + suffix)
         for name in module.__all__:
             path, value = f"{module.__name__}.{name}", getattr(module, name)
-            record(path, value)
+            yield path, value
             if inspect.isclass(value) and not issubclass(value, BaseException):
                 for member in _members(value):
-                    record(f"{path}.{member}", getattr(value, member, None))
+                    yield f"{path}.{member}", getattr(value, member, None)
             elif name in TABLES:
                 for key, entry in value.items():
-                    record(f"{path}[{key}]", entry)
+                    yield f"{path}[{key}]", entry
             elif name == "LAWS":
                 for quantity, laws in value.items():
                     for key, law in laws.items():
-                        record(f"{path}[{quantity}][{key}]", law)
+                        yield f"{path}[{quantity}][{key}]", law
+
+
+def _names() -> dict[str, list[Description]]:
+    """Return every public name with its parameters, which are none for a value."""
+    return {path: _parameters(value) if callable(value) else [] for path, value in _public()}
+
+
+def results() -> Description:
+    """Return programs that use the imported pvsdm_lab, each with the types of its results."""
+    examples = {result_types.example_of(value): path for path, value in _public()}
+    programs = {path: program for program, path in examples.items() if "pvsdm_lab" in program}
+    found: Description = {}
+    seen: set[tuple[str, str]] = set()  # most programs start alike, and once is enough
+    for name, program in (programs | result_types.TABLES).items():
+        try:
+            kinds = result_types.result_types(program)
+        except (AttributeError, NameError, TypeError, ValueError) as error:
+            print(f"not in this release: {name}: {error}")
+            continue
+        types = {path: own for path, (own, *_above) in kinds.items() if (path, own) not in seen}
+        seen.update(types.items())
+        found[name] = {"program": program, "types": types}
     return found
 
 
@@ -99,8 +118,9 @@ def interface() -> dict[str, Mapping[str, object]]:
 def lessons(checkout: Path) -> Description:
     """Return the cells of a checkout's lessons, without their outputs."""
     found: Description = {}
-    for path in sorted((checkout / "notebooks").glob("*.ipynb")):
-        found[path.name] = [
+    folder = checkout / "notebooks"
+    for path in sorted(folder.glob("**/*.ipynb")):
+        found[path.relative_to(folder).as_posix()] = [
             {"cell_type": c["cell_type"], "metadata": c["metadata"], "source": "".join(c["source"])}
             for c in json.loads(path.read_bytes())["cells"]
         ]
@@ -114,10 +134,11 @@ def _one_entry_a_line(entries: Mapping[str, object]) -> str:
 
 
 def main(checkout: Path, folder: Path) -> None:
-    """Write names.json, flags.json and lessons.json for the release in `checkout`."""
+    """Write names.json, flags.json, results.json and lessons.json for the release in `checkout`."""
     sys.path.insert(0, str(checkout.resolve()))
     folder.mkdir(parents=True, exist_ok=True)
-    for name, entries in (interface() | {"lessons": lessons(checkout)}).items():
+    records = interface() | {"results": results(), "lessons": lessons(checkout)}
+    for name, entries in records.items():
         (folder / f"{name}.json").write_text(_one_entry_a_line(entries), "utf-8")
 
 
