@@ -9,13 +9,14 @@ The peer is ipywidgets' own `interact` on the figure of lesson 01.
 
 import argparse
 import tempfile
-import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from playwright.sync_api import Locator, Page
 from playwright.sync_api import TimeoutError as NoAnswer
 
+from benchmarks import _mouse
 from benchmarks._timing import report
 from tests.browser import (
     IDLE,
@@ -33,13 +34,15 @@ DRAWING_BUTTONS = ("Keep this shadow", "Clear kept shadows")  # in lesson 14
 DRAGS = 3  # of each slider; the median counts
 DRAG_SECONDS = 2.0
 SWEEP_SECONDS = 0.8  # from end to end, so that even a slider of 20 steps changes 25 times a second
-MOUSE_RATE = 60  # moves a second
 
 # Note in the page when a control changes and when a new picture has loaded, in ms.
 WATCH = """() => {
-    window.times = {input: [], picture: []};
+    window.times = {input: [], picture: [], draft: []};
     const note = kind => () => times[kind].push(performance.now());
-    document.addEventListener("load", e => e.target.tagName === "IMG" && note("picture")(), true);
+    document.addEventListener("load", ({target}) => {
+        if (target.tagName === "IMG") note("picture")();
+        if (target.naturalWidth === 900) note("draft")();
+    }, true);
     document.addEventListener("change", note("input"), true);
     document.addEventListener("click", e => e.target.tagName === "BUTTON" && note("input")(), true);
     new MutationObserver(changes => {
@@ -49,7 +52,7 @@ WATCH = """() => {
         subtree: true, attributeOldValue: true, attributeFilter: ["aria-valuetext"],
     });
 }"""
-RESET = "() => { times.input.length = times.picture.length = 0 }"
+RESET = "() => { for (const kind in times) times[kind] = [] }"
 PEER = """
 from IPython.display import display
 from ipywidgets import interact
@@ -63,9 +66,17 @@ def draw(iph):
 """
 
 
+class Drag(NamedTuple):
+    """Frames a second; and seconds from the last move to its picture, and to a sharp one."""
+
+    rate: float
+    lag: float
+    until_sharp: float
+
+
 def _settle(page: Page) -> dict[str, list[float]]:
     """Wait until the pictures stop coming, and return the times that were noted."""
-    page.wait_for_timeout(400)
+    page.wait_for_timeout(600)
     page.wait_for_function(IDLE)
     page.wait_for_timeout(100)
     return page.evaluate("times")
@@ -78,8 +89,8 @@ def _bring_into_view(page: Page, control: Locator) -> None:
         page.wait_for_timeout(150)
 
 
-def _drag(page: Page, slider: Locator) -> tuple[float, float]:
-    """Drag a slider to and fro; return the frames a second, and the last frame's lag in s."""
+def _drag(page: Page, slider: Locator) -> Drag:
+    """Drag a slider to and fro, and return how its picture followed."""
     _bring_into_view(page, slider)
     track, handle = (slider.locator(part).bounding_box() for part in (".noUi-base", ".noUi-handle"))
     assert track and handle
@@ -88,18 +99,18 @@ def _drag(page: Page, slider: Locator) -> tuple[float, float]:
     page.mouse.move(start_x, y)
     page.mouse.down()
     page.evaluate(RESET)
-    begun = time.perf_counter()
-    while (elapsed := time.perf_counter() - begun) < DRAG_SECONDS:
-        travelled = (start_x - left) / width + elapsed / SWEEP_SECONDS
-        page.mouse.move(left + width * (1 - abs(travelled % 2 - 1)), y)
-        time.sleep(max(0, 1 / MOUSE_RATE - (time.perf_counter() - begun - elapsed)))
+    elapsed = np.arange(0, DRAG_SECONDS, 1 / _mouse.RATE)
+    travelled = (start_x - left) / width + elapsed / SWEEP_SECONDS  # in lengths of the track
+    _mouse.drag_along(page, left + width * (1 - np.abs(travelled % 2 - 1)), y)
     times = _settle(page)
     page.mouse.move(start_x, y)
     page.mouse.up()
     _settle(page)
     first, last = times["input"][0], times["input"][-1]
     frames = sum(moment <= last for moment in times["picture"])
-    return 1000 * frames / (last - first), max(times["picture"][-1] - last, 0) / 1000
+    # The last value comes as a draft, if there were any, and then once more as a sharp picture.
+    shown, sharp = (times["draft"] or times["picture"])[-1], times["picture"][-1]
+    return Drag(1000 * frames / (last - first), max(shown - last, 0) / 1000, (sharp - last) / 1000)
 
 
 def _delay(page: Page) -> list[float]:
@@ -152,7 +163,7 @@ def _label(control: Locator) -> str:
     return control.locator(".widget-label").inner_text()
 
 
-def _measure_lesson(page: Page, number: int) -> tuple[list[tuple[float, float]], list[float]]:
+def _measure_lesson(page: Page, number: int) -> tuple[list[Drag], list[float]]:
     """Return the frame rate and lag of each dragged slider, and the delays of all else."""
     drags, delays = [], []
     for panel in page.locator(".pvsdm-panel").all():
@@ -168,9 +179,9 @@ def _measure_lesson(page: Page, number: int) -> tuple[list[tuple[float, float]],
             if label == "Steps shown":  # Newton ends so soon that most steps add no picture
                 panel.locator("select").select_option(label="bisection")
                 _settle(page)
-            rate, lag = np.median([_drag(page, slider) for _ in range(DRAGS)], axis=0)
-            print(f"{number:02} {label}: {rate:.1f} frames/s, lag {lag:.3f} s")
-            drags.append((rate, lag))
+            drag = Drag(*np.median([_drag(page, slider) for _ in range(DRAGS)], axis=0))
+            print(f"{number:02} {label}: {drag.rate:.1f} frames/s, lag {drag.lag:.3f} s")
+            drags.append(drag)
         for menu in panel.locator(".widget-dropdown").all():
             if menu.is_visible():
                 others[_label(menu)] = _try_menu(page, menu.locator("select"))
@@ -186,35 +197,37 @@ def _measure_lesson(page: Page, number: int) -> tuple[list[tuple[float, float]],
 
 
 def main(numbers: list[int]) -> None:
-    drags, delays = list[tuple[float, float]](), list[float]()
+    drags, delays = list[Drag](), list[float]()
     with (
         tempfile.TemporaryDirectory() as home,
         server(Path(home)) as address,
-        chromium() as browser,
+        chromium(_mouse.OPTION) as browser,
     ):
         page = browser.new_page(viewport={"width": 1366, "height": 768}, device_scale_factor=2)
         write_notebook(Path(home) / "work/peer.ipynb", PEER)
         open_notebook(page, address, "peer.ipynb")
         run_all(page, panels=0)
         page.evaluate(WATCH)
-        peer_rate, peer_lag = np.median(
+        peer_rate, peer_lag, _ = np.median(
             [_drag(page, page.locator(".widget-slider")) for _ in range(DRAGS)], axis=0
         )
         print(f"peer, interact: {peer_rate:.1f} frames/s, lag {peer_lag:.3f} s")
         for number in numbers:
             stop_kernels(page)
             open_notebook(page, address, NOTEBOOKS[number].name)
-            run_all(page, NOTEBOOKS[number].read_text("utf-8").count('"panels.'))
+            run_all(page, NOTEBOOKS[number].read_text("utf-8").count("pvsdm-stand-in"))
             page.evaluate(WATCH)
             _settle(page)
             more_drags, more_delays = _measure_lesson(page, number)
             drags += more_drags
             delays += more_delays
     if drags:
-        rates, lags = np.transpose(drags)
-        rate, lag = np.median(drags, axis=0)
+        rates, lags, _ = np.transpose(drags)
+        rate, lag, until_sharp = np.median(drags, axis=0)
         print(f"{len(drags)} sliders: median {rate:.1f} frames/s, lag {lag:.3f} s")
+        print(f"sharp again {until_sharp:.2f} s after the last move")
         print(f"against the peer: {rate / peer_rate:.1f} times the frames")
+        report("frames a second of the median slider", rate, least=20)
         report("frames a second of the slowest slider", rates.min(), least=12)
         report("longest lag, s", lags.max(), most=0.15)
     if delays:

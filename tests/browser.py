@@ -33,9 +33,16 @@ def chromium_program():
 
 
 @contextmanager
-def chromium():
+def chromium(*options):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_program(), args=QUIET)
+        program = chromium_program()
+        yield playwright.chromium.launch(executable_path=program, args=[*QUIET, *options])
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 @contextmanager
@@ -44,9 +51,7 @@ def server(home, own=True):
 
     With `own` it is started by `pvsdm lab`; without, it is a plain JupyterLab, as on a hub.
     """
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     environment = os.environ | {name: str(home / name) for name in PLACES}
     environment["JUPYTER_TOKEN"] = TOKEN
     environment.pop("PVSDM_UPLOAD_MB", None)

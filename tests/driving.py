@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 
 import ipywidgets as widgets
 
+from pvsdm_lab.views._pictures import live_frame, pixels
+
 NAME = "_<img src=x> $\\frac{$ '\"; 50 %"  # what a user might type
 
 
@@ -26,6 +28,11 @@ def settings(panel):
         start = getattr(control, trait)
         yield from ((name, control, trait, value) for value in values if value != start)
         setattr(control, trait, start)
+
+
+def shows(panel, figure):
+    """Say whether a panel's live picture is exactly that of a figure drawn afresh."""
+    return panel._image.value == live_frame(pixels(figure))
 
 
 def upload(control, **files):

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import asyncio
 import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 
 import ipywidgets as widgets
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 
 from pvsdm_lab._errors import InputError
-from pvsdm_lab.views._animation import Animation
 from pvsdm_lab.views._controls import wrapped
+from pvsdm_lab.views._kernel import KERNEL_WATCH
 from pvsdm_lab.views._messages import Messages, Task, notice
 from pvsdm_lab.views._pictures import Bundle, Still, image_tag, live_frame, pixels, still
 
 WAKE_UP = "This is a still picture. To get its controls, choose Run ▸ Run All Cells in JupyterLab."
-_SLIDERS = (widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider)
-_JUST_AFTERWARDS = 0.001  # s; see `FluidPanel._control_changed`
 
 # A notebook that was saved with a live panel refers to a widget that dies with the kernel, and
 # JupyterLab then shows an error in its place. So a hidden picture follows each panel. This style
@@ -46,7 +43,7 @@ class Panel:
     A panel shows itself when it is the last line of a notebook's cell. Whenever a control changes,
     it calls `draw` again. An error shows under the controls, and dims the last good picture. In a
     saved notebook, a still picture of the first frame stands in for the panel, and says how to
-    bring it to life.
+    bring it to life. A panel whose kernel has stopped says so. For sliders, `FluidPanel` is faster.
 
     Parameters
     ----------
@@ -108,7 +105,7 @@ class Panel:
     def figure(self) -> Figure | None:
         """The figure of the last good picture, to pass to `save_figure`. No control changes it."""
         if self._figure is None and self._shown is not None:  # a FluidPanel makes it on demand
-            self._figure = self._draw(**self._shown)
+            self._figure = self._figure_for(self._shown)
         return self._figure
 
     @figure.setter
@@ -128,7 +125,7 @@ class Panel:
             return
         with self._messages.catching():
             values = {name: control.value for name, control in self.controls.items()}
-            self._image.value = self._frame(values)
+            self._send(self._frame(values))
         if self.error:
             # The style is part of the message, so the picture recovers when the message goes.
             stale = f"pvsdm-stale-{self._image.model_id}"
@@ -137,8 +134,17 @@ class Panel:
 
     def _frame(self, values: dict[str, object]) -> bytes:
         """Return the picture for these values of the controls."""
-        self._figure = self._draw(**values)
+        self._figure = self._figure_for(values)
         return live_frame(pixels(self._figure))
+
+    def _figure_for(self, values: dict[str, object]) -> Figure:
+        figure = self._draw(**values)
+        if not isinstance(figure, Figure):
+            raise TypeError(f"A panel's function must end with `return figure`, not {figure!r}.")
+        return figure
+
+    def _send(self, picture: bytes) -> None:
+        self._image.value = picture
 
     @contextmanager
     def _together(self) -> Iterator[None]:
@@ -174,56 +180,8 @@ class Panel:
         """Show the panel, and then its hidden stand-in. Jupyter calls this."""
         _shorten_collector_pauses()
         publish_display_data(*self._repr_mimebundle_())
-        publish_display_data({"text/html": self._stand_in()})
+        publish_display_data({"text/html": KERNEL_WATCH + self._stand_in()})
 
     def __repr__(self) -> str:
         figure = self.figure
         return "" if figure is None else str(figure.get_label())
-
-
-class FluidPanel(Panel):
-    """A panel that redraws only the data while a slider moves.
-
-    `draw` must depend on its arguments alone, and keep the rule in `Animation` for the sliders.
-    A user's function need do neither, which is why a plain `Panel` draws everything afresh.
-    """
-
-    def __init__(self, draw: Callable[..., Figure], **controls: widgets.ValueWidget) -> None:
-        self._animation = Animation()
-        self._menus: list[object] = []  # the last values of the controls that are not sliders
-        self._due = False  # true while a redraw is waiting for its turn
-        super().__init__(draw, **controls)
-
-    def _control_changed(self, change: Mapping[str, object]) -> None:
-        """Draw at once for a change made in Python, and just afterwards for one by hand.
-
-        The browser holds a slider's next value back until the kernel has dealt with the last. By
-        returning first, we let that value travel while we draw, which gives 40 % more frames.
-        """
-        by_hand = getattr(change["owner"], "_property_lock", None)  # ipywidgets' own mark
-        try:
-            loop = asyncio.get_running_loop() if by_hand else None
-        except RuntimeError:  # not every kernel has a loop
-            loop = None
-        if loop is None:
-            self.redraw()
-        elif not self._due:
-            self._due = True
-            loop.call_later(_JUST_AFTERWARDS, self._redraw_when_due)
-
-    def _redraw_when_due(self) -> None:
-        self._due = False
-        self.redraw()
-
-    def _frame(self, values: dict[str, object]) -> bytes:
-        menus = [
-            control.value for control in self.controls.values() if not isinstance(control, _SLIDERS)
-        ]
-        if menus != self._menus:  # a menu may change anything in the figure, so start afresh
-            self._animation = Animation()
-            self._menus = menus
-        picture = live_frame(self._animation.frame(partial(self._draw, **values)))
-        # The animation's figure is emptied for the next frame, so `figure` must draw its own.
-        self._shown = values
-        self._figure = None
-        return picture

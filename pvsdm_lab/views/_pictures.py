@@ -29,12 +29,12 @@ _CAPTION_FONT_SIZE = 13  # pixels of the page
 _PRINT_RESOLUTION = 200  # dots per inch
 
 
-def pixels(figure: Figure) -> Pixels:
+def pixels(figure: Figure, scale: int = SCALE) -> Pixels:
     """Draw a figure for the screen, with its legend."""
     add_missing_legend(figure)
     dpi = figure.dpi
     canvas = FigureCanvasAgg(figure)
-    figure.set_dpi(SCALE * dpi)
+    figure.set_dpi(scale * dpi)
     try:
         canvas.draw()
         return np.asarray(canvas.buffer_rgba())

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 import zlib
-from contextvars import ContextVar
+from functools import partial
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import NDArray
 
 from pvsdm_lab._errors import InputError
+from pvsdm_lab.views._kept_figure import KEPT, comparable, unwatched
 
 AxisLabels: TypeAlias = tuple[str, str]  # of one plot's x axis and y axis
 AxesArray: TypeAlias = NDArray[np.object_]  # a flat array of Matplotlib's `Axes`
@@ -89,8 +90,11 @@ _BOTTOM_MARGIN = 0.85  # until there is a legend; then it follows from the next 
 _X_LABEL_HEIGHT = 0.65
 _LEGEND_ROW_HEIGHT = 0.2
 
-# While a slider moves, this is the last frame's figure, for `axes` to use again; see _animation.py.
-KEPT_FIGURE: ContextVar[Figure | None] = ContextVar("kept_figure", default=None)
+# The properties of a line, a patch or a collection that its entry in the legend shows.
+_LOOKS = (
+    *("color", "facecolor", "edgecolor", "alpha", "hatch", "linestyle", "linewidth"),
+    *("marker", "markersize", "markerfacecolor", "markeredgecolor", "sizes"),
+)
 
 
 def colour(method: str) -> str:
@@ -134,14 +138,8 @@ def title_of(figure: Figure) -> Text:
     return figure.texts[0]
 
 
-def data_of(ax: Axes) -> list[Artist]:
-    """Return what has been drawn into a plot, in the order of drawing, without its axes."""
-    drawn = {*ax.lines, *ax.patches, *ax.collections, *ax.texts}
-    return [artist for artist in ax.get_children() if artist in drawn]
-
-
 def _new_figure(plots: int, height: float, rows: int) -> Figure:
-    """Return a figure with rows of plots, and an empty title as its first text."""
+    """Return a figure with rows of empty plots."""
     figure = Figure(figsize=(_FIGURE_WIDTH, height), dpi=100, facecolor="white")
     FigureCanvasAgg(figure)  # attaches itself; it draws into memory, and needs no screen
     columns = plots // rows
@@ -160,16 +158,6 @@ def _new_figure(plots: int, height: float, rows: int) -> Figure:
         ax.grid(color="#e8e8e8")
         ax.locator_params(nbins=5)
         ax.spines[["top", "right"]].set_visible(False)
-    figure.text(_LEFT_EDGE, 1 - _TITLE_FROM_TOP / height, "", fontsize=10.5)
-    return figure
-
-
-def _emptied(figure: Figure) -> Figure:
-    """Take the data out of a figure's plots."""
-    for ax in figure.axes:
-        for artist in data_of(ax):
-            artist.remove()
-        ax.relim()
     return figure
 
 
@@ -239,14 +227,17 @@ def axes(
     """
     if rows < 1 or len(labels) % rows:
         raise InputError(f"{len(labels)} plots cannot be shared out equally among {rows} rows.")
-    kept = KEPT_FIGURE.get()
-    figure = _new_figure(len(labels), height, rows) if kept is None else _emptied(kept)
-    figure.set_label(alt)
-    title_of(figure).set_text(literal(title))
-    for ax, (x_label, y_label) in zip(figure.axes, labels, strict=True):
-        ax.set_xlabel(x_label)
-        ax.set_ylabel(y_label)
-        ax.set_prop_cycle(color=CYCLE)
+    shape = (len(labels), height, rows)
+    make = partial(_new_figure, *shape)
+    kept = KEPT.get()  # a `FluidPanel` draws frame after frame in one figure
+    with unwatched():
+        figure = make() if kept is None else kept.hand_out(shape, make)
+        figure.set_label(alt)
+        figure.text(_LEFT_EDGE, 1 - _TITLE_FROM_TOP / height, literal(title), fontsize=10.5)
+        for ax, (x_label, y_label) in zip(figure.axes, labels, strict=True):
+            ax.set_xlabel(x_label)
+            ax.set_ylabel(y_label)
+            ax.set_prop_cycle(color=CYCLE)
     if len(labels) == 1:
         return figure, figure.axes[0]
     return figure, np.array(figure.axes)
@@ -286,8 +277,8 @@ def log_scale(ax: Axes, which: Literal["x", "y"] = "y") -> None:
     """Make an axis logarithmic, with plain labels: typeset powers are slow to draw."""
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
-    axis.set_major_formatter(FuncFormatter(lambda value, _position: f"{value:g}"))
-    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter("{x:g}")
+    axis.set_ticks([], minor=True)
 
 
 def move_margins(figure: Figure, **margins: float) -> None:
@@ -312,14 +303,23 @@ def _legend_entries(figure: Figure) -> dict[str, Artist]:
     return entries
 
 
+def _look_of(handle: Artist | Container) -> list[object]:
+    """Return all that a legend shows of a line, a patch or a group of bars."""
+    artists = handle.get_children() if isinstance(handle, Container) else [handle]
+    getters = [getattr(artist, f"get_{name}", None) for artist in artists for name in _LOOKS]
+    return [comparable(getter()) for getter in getters if getter]
+
+
+@unwatched()
 def legend(figure: Figure, columns: int = 6) -> None:
     """Put one legend for all the axes under them, where it hides no data.
 
-    A legend that is there already is kept if it has the same labels, and replaced if not.
+    A legend that is there already is kept if it would look the same, and replaced if not.
     """
     entries = _legend_entries(figure)
+    looks = repr([(label, _look_of(handle)) for label, handle in entries.items()])
     for present in list(figure.legends):
-        if [text.get_text() for text in present.texts] == list(entries):
+        if present.get_label() == looks:
             return
         present.remove()
     rows = math.ceil(len(entries) / columns)
@@ -334,11 +334,15 @@ def legend(figure: Figure, columns: int = 6) -> None:
         fontsize=9,
         borderaxespad=0.1,
         columnspacing=1.4,
-    )
+    ).set_label(looks)
+
+
+def wants_legend(figure: Figure) -> bool:
+    """Say whether anything in a figure has a label, and no plot has a legend of its own."""
+    return bool(_legend_entries(figure)) and not any(ax.get_legend() for ax in figure.axes)
 
 
 def add_missing_legend(figure: Figure) -> None:
-    """Give a figure a legend, if it has none yet and anything in it has a label."""
-    has_one = figure.legends or any(ax.get_legend() for ax in figure.axes)
-    if not has_one and _legend_entries(figure):
+    """Give a figure a legend, if it wants one and has none yet."""
+    if not figure.legends and wants_legend(figure):
         legend(figure)

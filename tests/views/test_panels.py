@@ -1,7 +1,5 @@
-import asyncio
 import io
 import re
-from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import ipywidgets as widgets
@@ -11,10 +9,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import pvsdm_lab as pv
-from pvsdm_lab.views import Panel, axes, figures, panels, save_figure, show, slider
-from pvsdm_lab.views._panel import FluidPanel
-from pvsdm_lab.views._pictures import live_frame, pixels
-from tests.driving import NAME, as_text, settings, upload
+from pvsdm_lab.views import FluidPanel, Panel, axes, figures, panels, save_figure, show, slider
+from pvsdm_lab.views._pictures import pixels
+from tests.driving import NAME, as_text, settings, shows, upload
 
 # Controls that act only in another view, which the tests of their own panels reach.
 IDLE = {"explorer": {"row", "day", "missing_dhi"}, "workbench": {"curve"}}
@@ -103,11 +100,6 @@ def test_the_real_day_loads_in_one_click(outside):
     assert not day.tasks[0].messages.error and "NIST" in day.figure.texts[0].get_text()
 
 
-def shows(panel, figure):
-    """Say whether a panel's live picture is exactly that of a figure drawn afresh."""
-    return panel._image.value == live_frame(pixels(figure))
-
-
 def test_a_live_frame_loses_nothing_that_the_eye_could_see():
     panel = panels.family()
     sent = np.asarray(Image.open(io.BytesIO(panel._image.value)), float)
@@ -128,34 +120,7 @@ def test_a_live_frame_is_the_still_picture_after_any_moves(name):
                 10**position if isinstance(control, widgets.FloatLogSlider) else position
             )
         assert shows(panel, panel.figure), control.description
-
-
-def test_a_fluid_panel_follows_axes_that_move_and_leaves_earlier_figures_alone():
-    def draw(top):
-        figure, ax = axes(("x", "y"), alt="A line.")
-        ax.plot([0, 1], [0, top], label=f"to {top}")
-        return figure
-
-    panel = FluidPanel(draw, top=slider("top", 1, 100, 50, 1))
-    earlier = panel.figure
-    for top in (100, 1):
-        panel.controls["top"].value = top
-        assert shows(panel, draw(top))
-    assert earlier.axes[0].lines[0].get_ydata()[-1] == 50
-
-
-def test_changes_by_hand_are_drawn_just_afterwards_and_only_the_last():
-    async def drag():
-        panel = panels.five_parameters()
-        before = panel._image.value
-        for value in (4.0, 3.0):
-            panel.controls["photocurrent"].set_state({"value": value})
-        assert panel._image.value == before
-        await asyncio.sleep(0.01)
-        assert "Isc 2.96 A" in panel.figure.texts[0].get_text()
-
-    with ThreadPoolExecutor() as thread:  # Playwright may hold this thread's loop
-        thread.submit(asyncio.run, drag()).result()
+        assert panel._sharp._kept, "the next frame would be drawn afresh, and slowly"
 
 
 def test_a_users_panel_may_return_any_matplotlib_figure():

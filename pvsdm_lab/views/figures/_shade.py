@@ -165,7 +165,6 @@ def _draw_module(ax: Axes, light: Array, shapes: Sequence[_Shape]) -> None:
     ax.set_xlim(-1, 7)
     ax.set_ylim(-0.3, 11.45)
     ax.set_axis_off()
-    ax.spines[:].set_visible(False)
 
     # Two collections draw much faster than an artist for each part.
     colours = _DARK + light.reshape(-1, 1) * (_LIT - _DARK)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from pvsdm_lab.views._controls import choice, log_slider, set_shown, slider
-from pvsdm_lab.views._panel import FluidPanel, Panel
+from pvsdm_lab.views._fluid_panel import FluidPanel
+from pvsdm_lab.views._panel import Panel
 from pvsdm_lab.views.figures import schematic
 from pvsdm_lab.views.figures.internal import (
     CIRCUITS,

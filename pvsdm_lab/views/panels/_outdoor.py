@@ -7,7 +7,8 @@ import ipywidgets as widgets
 from pvsdm_lab.outdoor import DIRT
 from pvsdm_lab.views._controls import choice, slider
 from pvsdm_lab.views._explorer import Explorer
-from pvsdm_lab.views._panel import FluidPanel, Panel
+from pvsdm_lab.views._fluid_panel import FluidPanel
+from pvsdm_lab.views._panel import Panel
 from pvsdm_lab.views.figures.internal import apm_and_cpm as draw_apm_and_cpm
 from pvsdm_lab.views.figures.internal import nearest_curve, reference, sandia, sandia_name
 

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from pvsdm_lab.fitting import calibrate, sense
 from pvsdm_lab.io import datasets
 from pvsdm_lab.views._controls import choice, slider
+from pvsdm_lab.views._fluid_panel import FluidPanel
 from pvsdm_lab.views._messages import Progress, Task
-from pvsdm_lab.views._panel import FluidPanel, Panel
+from pvsdm_lab.views._panel import Panel
 from pvsdm_lab.views._workbench import Workbench
 from pvsdm_lab.views.figures import sensed_series
 from pvsdm_lab.views.figures.internal import sandia

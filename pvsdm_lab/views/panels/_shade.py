@@ -5,7 +5,8 @@ from __future__ import annotations
 import ipywidgets as widgets
 
 from pvsdm_lab.views._controls import choice, slider, wrapped
-from pvsdm_lab.views._panel import FluidPanel, Panel
+from pvsdm_lab.views._fluid_panel import FluidPanel
+from pvsdm_lab.views._panel import Panel
 from pvsdm_lab.views.figures.internal import COLUMNS, ROWS, TILES, WIRINGS, Shadow
 from pvsdm_lab.views.figures.internal import shaded_module as draw_shaded_module
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from pvsdm_lab.outdoor import DIRT
 from pvsdm_lab.views._controls import choice, slider
-from pvsdm_lab.views._panel import FluidPanel, Panel
+from pvsdm_lab.views._fluid_panel import FluidPanel
+from pvsdm_lab.views._panel import Panel
 from pvsdm_lab.views.figures.internal import clear_day as draw_clear_day
 
 
