@@ -27,6 +27,29 @@ def test_lab_starts_on_loopback_and_passes_options_through(tmp_path, monkeypatch
     assert {"--ip=127.0.0.1", "--port=8899"} <= set(command("--port=8899"))
     assert "00_start_here" in " ".join(command()) and "token" not in " ".join(command()[1:])
     assert "--ip=127.0.0.1" not in command("--ServerApp.ip=localhost")
+    assert {"--port=8899", "--no-browser"} <= set(command("--no-browser", "--port", "8899"))
+
+
+def test_lab_takes_no_options_value_for_its_folder(in_tmp_path, tmp_path, capsys):
+    assert main(["lab", "--copy-only", "--port", "8889"]) == 0
+    assert "--port=8889 is not used" in capsys.readouterr().err
+    assert main(["lab", "--no-browser", "mine", "--ServerApp.ip", "localhost", "--copy-only"]) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mine", "pvsdm-notebooks"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--handuot"], "Did you mean --handout?"),
+        (["class", "--copy-only", "--hand-out"], "Did you mean --handout?"),
+        (["--prot=8889"], "Did you mean --port?"),
+        (["-x"], "-x is no option"),
+        (["--port", "--copy-only"], "--port needs a value"),
+    ],
+)
+def test_lab_refuses_a_slip_before_it_writes(in_tmp_path, tmp_path, capsys, words, message):
+    assert main(["lab", *words]) == 2
+    assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
 
 
 def test_compare_runs_a_zip_in_parallel_past_a_bad_file(tmp_path, capsys):

@@ -16,6 +16,7 @@ import warnings
 
 import pvsdm_lab as pv
 from pvsdm_lab.cli import _compare, _correct, _lab, _sense
+from pvsdm_lab.course.internal import with_checked_options
 
 _COMMANDS = {"lab": _lab, "compare": _compare, "sense": _sense, "correct": _correct}
 
@@ -52,8 +53,13 @@ def main(argv: list[str] | None = None) -> int:
     args, unknown = parser.parse_known_args(argv)
     if unknown and args.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    args.for_jupyterlab = unknown  # `pvsdm lab` passes them on
     try:
+        if unknown:  # read again, or the value of one of JupyterLab's options passes for the folder
+            words = sys.argv[1:] if argv is None else argv
+            args, unknown = parser.parse_known_args(
+                with_checked_options(words, unknown, _lab.FLAGS)
+            )
+        args.for_jupyterlab = unknown
         with warnings.catch_warnings():
             warnings.simplefilter("always", pv.InputWarning)
             warnings.showwarning = _show_warning

@@ -1,11 +1,13 @@
 """Opening JupyterLab in a student's folder."""
 
 import contextlib
+import difflib
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+from pvsdm_lab._errors import InputError
 from pvsdm_lab._paths import NOTEBOOKS, UPLOAD_LIMIT_VARIABLE
 
 # An upload reaches the kernel as one websocket message, which Tornado limits to 10 MiB by default.
@@ -18,6 +20,40 @@ def _setting_of(option: str) -> str:
     name, _, _value = option.lstrip("-").partition("=")
     _application, _, setting = name.rpartition(".")
     return setting
+
+
+def with_checked_options(words: list[str], unknown: list[str], ours: list[str]) -> list[str]:
+    """Return a command line with "--port 8889" as one word, or refuse an option that nobody knows.
+
+    `unknown` are those of the `words` that are not among `ours`, and so must be JupyterLab's.
+    """
+    from jupyter_server.serverapp import ServerApp
+    from jupyterlab.labapp import LabApp  # slow to import, and needed only here
+
+    lab, server = LabApp(), ServerApp()
+
+    def spelled(table: list[str | tuple[str, ...]]) -> set[str]:
+        names = [name for key in table for name in ([key] if isinstance(key, str) else key)]
+        return {f"--{name}" for name in names} | {f"-{name}" for name in names if len(name) == 1}
+
+    with_value = spelled([*lab.aliases, *server.aliases])
+    alone = spelled([*lab.flags, *server.flags]) | {"--version", "--help-all"}
+    checked = []
+    remaining = iter(words)
+    for word in remaining:
+        option, equals, _ = word.partition("=")
+        if word in unknown and word.startswith("-") and option not in alone:
+            if option not in with_value and "." not in option:  # as in --ServerApp.port
+                near = difflib.get_close_matches(option, [*ours, *with_value, *alone], n=1)
+                hint = f" Did you mean {near[0]}?" if near else ""
+                raise InputError(f"{option} is no option of pvsdm lab or of JupyterLab.{hint}")
+            if not equals:
+                value = next(remaining, "-")
+                if value.startswith("-"):
+                    raise InputError(f"{option} needs a value: write {option}=VALUE.")
+                word = f"{option}={value}"
+        checked.append(word)
+    return checked
 
 
 def open_lab(folder: Path, options: list[str]) -> int:
