@@ -27,5 +27,7 @@ def pytest_runtest_call(item):
         return
     outputs = item.test_outputs
     assert not [output for output in outputs if output.get("name") == "stderr"]
+    # An exercise's cell is tagged so that a reader may fail in it. As it is stored, it may not.
+    assert not [output for output in outputs if output.get("output_type") == "error"]
     if item.options["check"] and comparable(item.parent.nb):
         assert not stale(item.cell, outputs), "a picture is stale: run `python start.py refresh`"

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks._timing import report, seconds
 from pvsdm_lab.views import Panel, panels
 from tests.driving import settings
-from tools.refresh_notebooks import NOTEBOOKS, executed
+from tools.refresh_notebooks import EVERY_NOTEBOOK, executed
 
 _ROUNDS = 3  # through every setting of each panel
 
@@ -37,7 +37,7 @@ def main() -> None:
     report("median redraw, ms", np.median(all_times), most=150)
     report("median of the slowest panel, ms", max(medians), most=150)
     report("slowest redraw, ms", max(all_times), most=1000)
-    runs = [seconds(partial(executed, nbformat.read(path, 4)), 1) for path in NOTEBOOKS]
+    runs = [seconds(partial(executed, nbformat.read(path, 4)), 1) for path in EVERY_NOTEBOOK]
     report("slowest notebook, s", max(runs), most=30)
 
 

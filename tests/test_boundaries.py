@@ -91,6 +91,7 @@ def test_a_trespass_would_be_noticed():
 def test_a_subpackage_touches_no_private_member_of_anothers_objects(layer):
     nodes = [node for tree in trees(layer).values() for node in ast.walk(tree)]
     own = {"_asdict", "_fields", "_make", "_replace", "_SubParsersAction"}  # the standard library's
+    own.add("_publish_status")  # ipykernel's, which views/_kernel.py wraps
     used = set()
     for node in nodes:
         if isinstance(node, ast.FunctionDef):

@@ -40,6 +40,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
     code = (
         "import pvsdm_lab as pv, pvsdm_lab.cli as cli; cli.main(['lab', '--copy-only']);"
+        "from pvsdm_lab.course import quiz; quiz('07');"
         "print(len(pv.datasets.sandia().curves), pv.datasets.sandia.__code__.co_filename, "
         "pv._paths.DATA)"
     )
@@ -51,7 +52,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     )
     assert "3585" in said and said.count(str(tmp_path / "site")) == 2
     assert len(list((tmp_path / "pvsdm-notebooks").glob("*.ipynb"))) == 16
-    assert (tmp_path / "pvsdm-notebooks/manual/glossary.md").is_file()
+    for name in ("manual/glossary.md", "manual/code/circuit/_solver.md", "deeper"):
+        assert (tmp_path / "pvsdm-notebooks" / name).exists()
 
 
 def test_results_print_on_a_stream_that_lacks_greek_letters():

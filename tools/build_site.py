@@ -3,6 +3,7 @@
 python -m tools.build_site
 """
 
+import re
 import shutil
 import sys
 import tempfile
@@ -10,6 +11,8 @@ from pathlib import Path
 
 import nbformat
 from sphinx.cmd.build import build_main
+
+from pvsdm_lab.course._source_pages import SOURCE_LINK, source_page
 
 ROOT = Path(__file__).parents[1]
 CONTENTS = """
@@ -22,6 +25,14 @@ notebooks/*
 ```
 
 ```{toctree}
+:caption: Deeper
+:glob:
+:hidden:
+
+notebooks/deeper/*
+```
+
+```{toctree}
 :caption: Manual
 :glob:
 :hidden:
@@ -31,10 +42,24 @@ docs/*
 """
 
 
-def carry_alt_text(path: Path) -> None:
-    """Move each picture's description to the cell, which is where MyST-NB looks for it."""
-    notebook = nbformat.read(path, 4)
+def with_source_pages(text: str, root: Path) -> str:
+    """Write a page under `root` for each source file that a text links, and link those instead."""
+
+    def to_page(link: re.Match[str]) -> str:
+        name = f"pvsdm_lab/{link['file']}.md"
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text("---\norphan: true\n---\n" + source_page(link["file"]), "utf-8")
+        return f"[{link['name']}]({link['up']}{name}#{link['name'].lower()})"
+
+    return SOURCE_LINK.sub(to_page, text)
+
+
+def prepare(path: Path, root: Path) -> None:
+    """Give a notebook its links to the source, and its alt text and folds as MyST-NB wants them."""
+    notebook = nbformat.reads(with_source_pages(path.read_text("utf-8"), root), 4)
     for cell in notebook.cells:
+        if cell.metadata.get("jupyter", {}).get("source_hidden"):
+            cell.metadata.setdefault("tags", []).append("hide-input")
         for output in cell.get("outputs", ()):
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 cell.metadata["mystnb"] = {"image": {"alt": alt}}
@@ -47,10 +72,8 @@ def main() -> int:
         source = Path(folder) / "source"
         for name in ("docs", "notebooks"):
             shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns(".*", "_*"))
-        figures = "pvsdm_lab/views/figures"  # the lessons link to this code, as downloads
-        shutil.copytree(ROOT / figures, source / figures, ignore=shutil.ignore_patterns("__*"))
-        for path in (source / "notebooks").glob("*.ipynb"):
-            carry_alt_text(path)
+        for path in (source / "notebooks").glob("**/*.ipynb"):
+            prepare(path, source)
         (source / "index.md").write_text(
             (ROOT / "README.md").read_text("utf-8") + CONTENTS, "utf-8"
         )

@@ -5,6 +5,7 @@ python -m tools.refresh_notebooks [NOTEBOOK ...]
 
 import base64
 import io
+import re
 import sys
 from pathlib import Path
 
@@ -13,7 +14,12 @@ import nbformat
 from nbclient import NotebookClient
 from PIL import Image
 
-NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+from pvsdm_lab.course._handing_out import lessons
+from pvsdm_lab.course._source_pages import SOURCE_LINK, first_lines
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))  # the numbered course
+EVERY_NOTEBOOK = [FOLDER / name for name in lessons()]  # and those of its subfolders
 WIDGET = "application/vnd.jupyter.widget-view+json"
 # A panel's second picture serves only beside a widget. nbval wants the output itself to remain.
 EMPTY_STAND_IN = '<div class="pvsdm-stand-in" hidden></div>'
@@ -44,9 +50,19 @@ def picture(output: nbformat.NotebookNode) -> Image.Image:
     return Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
 
 
+def with_current_lines(text: str) -> str:
+    """Return a text with each link to the source pointing at the line where its function starts."""
+
+    def current(link: re.Match[str]) -> str:
+        line = first_lines(link["file"])[link["name"]]
+        return link.group().replace(f"#L{link['line']}", f"#L{line}")
+
+    return SOURCE_LINK.sub(current, text)
+
+
 def refresh(path: Path) -> None:
-    """Replace a notebook's outputs."""
-    notebook = executed(nbformat.read(path, 4))
+    """Replace a notebook's outputs, and the line numbers in its links to the source."""
+    notebook = executed(nbformat.reads(with_current_lines(path.read_text("utf-8")), 4))
     if fell_back(notebook):
         sys.exit(f"{path.name} is left as it was: its measured data is not here (docs/data.md).")
     for cell in notebook.cells:
@@ -64,6 +80,6 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or NOTEBOOKS:
+    for name in sys.argv[1:] or EVERY_NOTEBOOK:
         refresh(Path(name))
         print("refreshed", Path(name).name, flush=True)

@@ -33,7 +33,8 @@ class Copy:
 
     edition: str  # the fingerprint that it had when it was handed out, or "" if that is unknown
     edited: bool  # whether its fingerprint is another now
-    solutions: bool  # whether a new edition of it should have the solutions
+    has_solutions: bool = False
+    lacks_solutions: bool = False  # it has exercises, but no solution: a sign of a hand-out
 
 
 def fingerprint(cells: list[dict[str, object]]) -> str:
@@ -67,6 +68,5 @@ def examine(content: bytes) -> Copy:
         has_solutions = any(is_solution(cell) for cell in notebook["cells"])
         has_exercises = any('check("' in "".join(cell["source"]) for cell in notebook["cells"])
     except (ValueError, LookupError, TypeError, AttributeError):
-        return Copy(edition="", edited=True, solutions=True)
-    # Only exercises that lack their solutions show that this is a lecturer's hand-out.
-    return Copy(edition, edited=present != edition, solutions=has_solutions or not has_exercises)
+        return Copy(edition="", edited=True)
+    return Copy(edition, present != edition, has_solutions, has_exercises and not has_solutions)

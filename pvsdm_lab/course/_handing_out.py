@@ -1,31 +1,22 @@
-"""Putting the lessons and the manual in a student's folder, and keeping them up to date.
-
-In the project, notebooks/ and docs/ are siblings. JupyterLab cannot follow a link out of the
-folder that it serves, so here the manual goes inside it, and the links are changed to match.
-"""
+"""Putting the lessons and the manual in a student's folder, and keeping them up to date."""
 
 import hashlib
 import json
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
 from pvsdm_lab._errors import InputError
-from pvsdm_lab._paths import DOCS, FIGURE_CODE, NOTEBOOKS
+from pvsdm_lab._paths import DOCS, NOTEBOOKS
 from pvsdm_lab.course._editions import STAMP, examine, fingerprint, is_solution
+from pvsdm_lab.course._links import MANUAL, relinked
+from pvsdm_lab.course._source_pages import SOURCE_LINK, source_page
 from pvsdm_lab.io.export import write_bytes
 
-MANUAL = "manual"
-_RECORD = ".written.json"  # in the manual's folder: the hash of each file as it was written there
-# How a link starts in the project, and how in the student's folder.
-_MOVED = {
-    "](../docs/": f"]({MANUAL}/",
-    "](../pvsdm_lab/views/figures/": f"]({MANUAL}/code/",
-    "](../notebooks/": "](../",
-}
-_LINK_TO_HEADING = re.compile(r"\]\((?:\.\./docs/)?(?P<page>\w+\.md)?#(?P<anchor>[\w-]+)\)")
+_RECORD = f"{MANUAL}/.written.json"  # the hash of each file of the manual, as it was written
+_HAND_OUT_MARK = ".handout"
+_MARK_TEXT = b"This folder is a hand-out: `pvsdm lab` writes no solutions into it.\n"
 
 
 @dataclass
@@ -46,44 +37,23 @@ class Report:
         for own, new in self.beside.items():
             lines.append(f"You have edited {own.name}, so its new edition is beside it: {new.name}")
         for page in self.edited_manual:
-            lines.append(f"You have edited {MANUAL}/{page.name}; delete it to get the current one.")
+            lines.append(f"You have edited {page.as_posix()}; delete it to get the current one.")
         return "\n".join(lines)
 
 
-def _jupyter_anchor(page: str, anchor: str) -> str:
-    """Return JupyterLab's name for a heading. It keeps the capitals, which GitHub drops."""
-    for heading in re.findall(r"^#+ (.*)$", (DOCS / page).read_text("utf-8"), re.MULTILINE):
-        if heading.lower().replace(" ", "-") == anchor:
-            return heading.replace(" ", "-")
-    return anchor
+def lessons() -> list[str]:
+    """Return the path of every notebook within notebooks/: the lessons, then the subfolders'."""
+    paths = [*sorted(NOTEBOOKS.glob("*.ipynb")), *sorted(NOTEBOOKS.glob("[a-z]*/*.ipynb"))]
+    return [path.relative_to(NOTEBOOKS).as_posix() for path in paths]
 
 
-def _relinked(text: str, own_page: str = "") -> str:
-    """Return Markdown with its links changed to suit the student's folder.
-
-    `own_page` is the page of the manual that the text is from, if it is from one.
-    """
-
-    def with_jupyter_anchor(link: re.Match[str]) -> str:
-        page = link["page"] or own_page
-        if not page:
-            return link.group()
-        anchor = link["anchor"]
-        return link.group().replace(f"#{anchor}", f"#{_jupyter_anchor(page, anchor)}")
-
-    text = _LINK_TO_HEADING.sub(with_jupyter_anchor, text)
-    for in_project, in_folder in _MOVED.items():
-        text = text.replace(in_project, in_folder)
-    return text
-
-
-def _edition(source: Path, solutions: bool) -> bytes:
+def _edition(name: str, solutions: bool) -> bytes:
     """Return a lesson as a student gets it, stamped with its fingerprint."""
-    notebook = json.loads(source.read_bytes())
+    notebook = json.loads((NOTEBOOKS / name).read_bytes())
     notebook["cells"] = [cell for cell in notebook["cells"] if solutions or not is_solution(cell)]
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
-            cell["source"] = [_relinked(line) for line in cell["source"]]
+            cell["source"] = [relinked(line, f"notebooks/{name}") for line in cell["source"]]
     notebook["metadata"][STAMP] = fingerprint(notebook["cells"])
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
@@ -96,6 +66,30 @@ def _read(path: Path) -> bytes:
         return b""
 
 
+def _write(content: bytes, path: Path) -> None:
+    """Write a file, and make its folder if need be."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        message = f"The folder {error.filename} cannot be made: {error.strerror}."
+        raise InputError(message) from error
+    write_bytes(content, path)
+
+
+def _is_hand_out(folder: Path) -> bool:
+    """Say whether a folder was handed out without solutions.
+
+    Earlier releases left no mark, and a mark can be lost in copying, so the lessons are asked too.
+    One that lacks its solutions proves it if it is unedited, or if no other has any. Otherwise a
+    student may just have deleted them.
+    """
+    copies = [examine(_read(path)) for path in folder.glob("[0-9][0-9]_*.ipynb")]
+    bare = [copy for copy in copies if copy.lacks_solutions]
+    as_handed_out = any(not copy.edited for copy in bare)
+    all_bare = bool(bare) and not any(copy.has_solutions for copy in copies)
+    return (folder / _HAND_OUT_MARK).exists() or as_handed_out or all_bare
+
+
 def _places_for(own: Path) -> Iterator[Path]:
     """Yield the places where a lesson may go, without end: NAME, NAME.new, NAME.new2, …"""
     yield own
@@ -104,16 +98,16 @@ def _places_for(own: Path) -> Iterator[Path]:
         yield own.with_stem(f"{own.stem}.new{number}")
 
 
-def _hand_out_lesson(source: Path, folder: Path, solutions: bool, report: Report) -> None:
+def _hand_out_lesson(name: str, folder: Path, solutions: bool, report: Report) -> None:
     """Put one lesson in the first of its places that holds no work on an older edition."""
-    own = folder / source.name
+    own = folder / name
     if not own.exists():
-        write_bytes(_edition(source, solutions), own)
+        _write(_edition(name, solutions), own)
         report.copied.append(own)
         return
 
     # A copy that was handed out with no solutions is updated with none.
-    content = _edition(source, solutions and examine(_read(own)).solutions)
+    content = _edition(name, solutions and not examine(_read(own)).lacks_solutions)
     latest = examine(content).edition
     for target in _places_for(own):
         copy = examine(_read(target))
@@ -123,7 +117,7 @@ def _hand_out_lesson(source: Path, folder: Path, solutions: bool, report: Report
             break
 
     if not is_latest:
-        write_bytes(content, target)
+        _write(content, target)
     if target != own:
         report.beside[own] = target
     elif is_latest:
@@ -133,10 +127,12 @@ def _hand_out_lesson(source: Path, folder: Path, solutions: bool, report: Report
 
 
 def _hand_out_manual(folder: Path, report: Report) -> None:
-    """Write the manual and the panels' code, but not over a file that the student has changed."""
-    files = {f"code/{path.name}": path.read_bytes() for path in FIGURE_CODE.glob("_*.py")}
-    for page in DOCS.glob("*.md"):
-        files[page.name] = _relinked(page.read_text("utf-8"), page.name).encode()
+    """Write the manual and the linked source, but not over a file that the student has changed."""
+    pages = {page.name: page.read_text("utf-8") for page in DOCS.glob("*.md")}
+    files = {name: relinked(text, f"docs/{name}").encode() for name, text in pages.items()}
+    for text in [*pages.values(), *((NOTEBOOKS / name).read_text("utf-8") for name in lessons())]:
+        for link in SOURCE_LINK.finditer(text):
+            files[f"code/{link['file']}.md"] = source_page(link["file"]).encode()
     try:
         written = dict(json.loads(_read(folder / _RECORD)))
     except (ValueError, TypeError):  # there is no record yet, or it is damaged
@@ -144,16 +140,16 @@ def _hand_out_manual(folder: Path, report: Report) -> None:
     before = dict(written)
 
     for name, content in files.items():
-        target = folder / name
+        target = folder / MANUAL / name
         present = _read(target)
         if present != content:
             if target.exists() and hashlib.sha256(present).hexdigest() != written.get(name):
-                report.edited_manual.append(target)
+                report.edited_manual.append(target.relative_to(folder))
                 continue
-            write_bytes(content, target)
+            _write(content, target)
         written[name] = hashlib.sha256(content).hexdigest()
     if written != before:
-        write_bytes(json.dumps(written, indent=1).encode(), folder / _RECORD)
+        _write(json.dumps(written, indent=1).encode(), folder / _RECORD)
 
 
 def hand_out(folder: Path, *, solutions: bool = True) -> Report:
@@ -172,19 +168,16 @@ def hand_out(folder: Path, *, solutions: bool = True) -> Report:
         Which lessons were copied, updated, left alone, or given a new edition beside them.
     """
     report = Report()
-    sources = sorted(NOTEBOOKS.glob("*.ipynb"))
-    if not solutions and any((folder / source.name).exists() for source in sources):
+    names = lessons()
+    if not solutions and any((folder / name).exists() for name in names):
         raise InputError(f"The notebooks in {folder} may hold solutions. Use an empty folder.")
     if folder.resolve() == NOTEBOOKS.resolve():  # an author works on the originals
-        report.current = sources
+        report.current = [folder / name for name in names]
         return report
-    try:
-        (folder / MANUAL / "code").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"The folder {error.filename} cannot be made: {error.strerror}."
-        ) from error
-    for source in sources:
-        _hand_out_lesson(source, folder, solutions, report)
-    _hand_out_manual(folder / MANUAL, report)
+    solutions = solutions and not _is_hand_out(folder)
+    if not solutions and not (folder / _HAND_OUT_MARK).exists():
+        _write(_MARK_TEXT, folder / _HAND_OUT_MARK)
+    for name in names:
+        _hand_out_lesson(name, folder, solutions, report)
+    _hand_out_manual(folder, report)
     return report

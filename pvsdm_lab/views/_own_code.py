@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 from matplotlib.axes import Axes
 
-from pvsdm_lab.views._style import INK, ORANGE, literal
+from pvsdm_lab.views._style import ORANGE, literal
 
 _Result = TypeVar("_Result")
 _LINE_LENGTH = 46  # characters, which fit into one plot of two
@@ -80,4 +80,4 @@ def own_code(ax: Axes) -> Iterator[Run]:
             note = f"Your code failed. {cause}"
         lines = "\n".join(literal(line) for line in textwrap.wrap(note, _LINE_LENGTH))
         box = {"facecolor": "white", "edgecolor": ORANGE, "boxstyle": "round,pad=0.4"}
-        ax.text(0.5, 0.06, lines, transform=ax.transAxes, ha="center", size=9, c=INK, bbox=box)
+        ax.text(0.5, 0.96, lines, transform=ax.transAxes, ha="center", va="top", size=9, bbox=box)

@@ -60,6 +60,8 @@ NAMED = {
     "dipiazza_a_printed": ORANGE,
     "dipiazza_b": SKY,
     "lappalainen": PINK,
+    "pvsyst_shunt": ORANGE,
+    "constant shunt": GREEN,
     # What they are compared with
     "pvlib_desoto": RED,
     "pvlib_cec": PINK,

@@ -6,8 +6,10 @@ from functools import cache
 from types import SimpleNamespace
 
 import nbformat
+import numpy as np
 
-from tools.refresh_notebooks import NOTEBOOKS
+from pvsdm_lab.views import Panel
+from tools.refresh_notebooks import FOLDER, NOTEBOOKS
 
 
 def plain(text):
@@ -34,7 +36,7 @@ class Lesson:
     def __init__(self, path):
         self._cells, self._names, self._history = nbformat.read(path, 4).cells, {}, []
         self._prose = plain(" ".join(c.source for c in self._cells if c.cell_type == "markdown"))
-        self.shown_by_solutions = {}
+        self.shown_by_solutions, self.panel_of = {}, {}
         for cell in self._cells:
             # A reader who gets an exercise right has its solution's functions from then on.
             solution = "solution" in cell.metadata.get("tags", ())
@@ -43,6 +45,8 @@ class Lesson:
                 shown = execute(code, self._names)
                 if solution and code:
                     self.shown_by_solutions[code] = shown
+                if isinstance(shown, Panel):
+                    self.panel_of[shown._draw.__name__] = shown
                 self._history.append((code, dict(self._names)))
 
     def __getattr__(self, name):
@@ -57,10 +61,19 @@ class Lesson:
         missing = [phrase for phrase in phrases if plain(phrase) not in self._prose]
         assert not missing, f"the lesson does not say {missing}"
 
+    def cites(self, *figures):
+        """Fail unless the prose has each figure whole, such as "1.5 V", in whatever sentence."""
+        whole = [rf"(?<![\d.]){re.escape(plain(figure))}(?!\.?\d)" for figure in figures]
+        missing = [figure for figure in whole if not re.search(figure, self._prose)]
+        assert not missing, f"the lesson does not cite {missing}"
 
-@cache
-def run(number):
-    return Lesson(NOTEBOOKS[number])
+
+def run(lesson):
+    """Return a lesson after it has run, by its number, or by its path within notebooks/."""
+    return _run(NOTEBOOKS[lesson] if isinstance(lesson, int) else FOLDER / lesson)
+
+
+_run = cache(Lesson)
 
 
 def view(panel, **settings):
@@ -69,6 +82,11 @@ def view(panel, **settings):
         panel.controls[name].value = value
     assert not panel.error, panel.error
     return panel.figure
+
+
+def lines_of(ax):
+    """Return a plot's lines as (x, y), by their labels."""
+    return {line.get_label(): np.asarray(line.get_xydata()).T for line in ax.lines}
 
 
 def title(figure):

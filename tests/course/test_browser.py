@@ -22,13 +22,15 @@ from tests.browser import (
     write_notebook,
 )
 from tests.conftest import require
+from tests.course.lessons import code_of
 from tests.driving import as_text
 from tests.io.test_datasheet_layouts import PASTED
-from tools.refresh_notebooks import NOTEBOOKS
+from tools.refresh_notebooks import EVERY_NOTEBOOK, NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
 CLIPPED = "all => all.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+KERNEL = "jupyterapp.shell.currentWidget.sessionContext"
 SHARP = 1800  # pixels across a picture that takes 900 of the page
 
 
@@ -123,7 +125,7 @@ def test_a_control_of_every_panel_redraws_its_picture(run, theme, names):
 
 
 def test_every_formula_of_the_course_is_typeset(page, lab, home):
-    cells = [cell for path in NOTEBOOKS for cell in nbformat.read(path, 4).cells]
+    cells = [cell for path in EVERY_NOTEBOOK for cell in nbformat.read(path, 4).cells]
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     formulas = sorted(set(re.findall(r"\$\$[^$]+\$\$|\$[^$\n]+\$", prose)))
     faulty = r"$\frac{1}$"  # shows that an error would be seen
@@ -148,6 +150,90 @@ def test_a_lesson_runs_whole_and_its_links_open_the_glossary_and_the_next_lesson
     page.get_by_role("tab", name=NOTEBOOKS[4].name).click()
     page.get_by_role("link", name="05 Explicit extraction").first.click()
     expect(page.get_by_role("heading", name="05 · Explicit")).to_be_visible(timeout=30_000)
+    stop_kernels(page)
+
+
+def test_a_stored_quiz_and_a_link_to_the_source_work_before_any_run(page, lab):
+    open_notebook(page, lab, NOTEBOOKS[7].name)
+    wrong, right = page.get_by_text("A resistor would do that"), page.get_by_text("loses only a·ln")
+    expect(wrong).to_be_hidden()
+    page.get_by_text("Isc and Voc both halve").click()
+    expect(wrong).to_be_visible()
+    expect(right).to_be_hidden()
+
+    link = page.get_by_role("link", name="isat_open_circuit")
+    colours = link.evaluate("a => [a, a.parentNode].map(e => getComputedStyle(e).color)")
+    assert colours[0] != colours[1]
+    link.click()
+    expect(page.get_by_role("heading", name="isat_open_circuit")).to_be_in_viewport(timeout=30_000)
+    stop_kernels(page)
+
+
+def test_run_all_goes_past_a_failed_answer_and_a_panel_takes_up_the_right_one(page, lab, home):
+    lesson = nbformat.read(home / "work" / NOTEBOOKS[7].name, 4)
+    for cell in lesson.cells:
+        if "raises-exception" in cell.metadata.get("tags", ()):
+            cell.source = 'check("07.1", same)'
+    nbformat.write(lesson, home / "work/failing.ipynb")
+    open_notebook(page, lab, "failing.ipynb")
+    run_all(page, panels=6)
+    expect(page.get_by_text("name 'same' is not defined").first).to_be_attached()
+
+    panel = page.locator(".pvsdm-panel").last
+    image = panel.locator("img.widget-image")
+    panel.locator(".noUi-handle").first.focus()
+    expect(image).to_have_js_property("naturalWidth", SHARP)
+    before = image.screenshot()
+    (solution,) = (code_of(cell.source) for cell in lesson.cells if "def my_laws" in cell.source)
+    page.evaluate(f"code => {KERNEL}.session.kernel.requestExecute({{code}}).done", solution)
+    for key in ("ArrowUp", "ArrowDown"):  # back to the same settings, so only the code differs
+        source = image.get_attribute("src")
+        page.keyboard.press(key)
+        expect(image).not_to_have_attribute("src", source, timeout=30_000)
+    expect(image).to_have_js_property("naturalWidth", SHARP)
+    assert image.screenshot() != before
+    stop_kernels(page)
+
+
+def test_a_drag_sends_drafts_and_no_busy_and_ends_sharp(run):
+    page = run("five_parameters")
+    page.wait_for_function(IDLE)
+    page.evaluate(f"""() => {{
+        window.seen = new Set();
+        {KERNEL}.statusChanged.connect((_, status) => seen.add(status));
+        document.addEventListener("load", event => seen.add(event.target.naturalWidth), true);
+    }}""")
+    page.locator(".noUi-handle").first.focus()
+    for _ in range(200):
+        page.keyboard.press("ArrowDown")
+        if page.evaluate(f"seen.has({SHARP // 2})"):
+            break
+    expect(page.locator("img.widget-image")).to_have_js_property("naturalWidth", SHARP)
+    assert set(page.evaluate("[...seen]")) - {"idle"} == {SHARP // 2, SHARP}
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "restartKernel()",
+        "session.kernel.requestExecute({code: 'import os; os._exit(1)'}) && 0",
+        f"shutdown().then(() => {KERNEL}.changeKernel({{name: 'python3'}})).then(() => 0)",
+    ],
+    ids=["restart", "crash", "shutdown and a new kernel"],
+)
+def test_a_panel_says_when_its_kernel_is_gone(page, lab, home, end):
+    name = f"gone{len(end)}.ipynb"
+    write_notebook(home / "work" / name, "from pvsdm_lab.views import panels\npanels.circuits()")
+    open_notebook(page, lab, name)
+    run_all(page, panels=1)
+    expect(page.locator(".pvsdm-stand-in[hidden] img")).to_be_attached()
+    notice = "getComputedStyle(document.querySelector('.pvsdm-panel'), '::before').content"
+    assert page.evaluate(notice) == "none"
+    page.evaluate(f"{KERNEL}.{end}")
+    page.wait_for_function(f"{notice}.includes('lost its kernel')")
+    expect(page.locator("img.widget-image")).to_have_css("opacity", "0.3")
+    if folder := os.environ.get("PVSDM_SCREENSHOTS"):
+        page.screenshot(path=f"{folder}/kernel_gone.png")
     stop_kernels(page)
 
 

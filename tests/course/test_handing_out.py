@@ -10,7 +10,9 @@ import pytest
 
 from pvsdm_lab.cli import main
 from pvsdm_lab.course import _handing_out
+from pvsdm_lab.course._editions import STAMP, examine, fingerprint
 from tests.released.records import each_release, lessons
+from tools.refresh_notebooks import EVERY_NOTEBOOK
 
 LESSON, NEW = "01_iv_curve.ipynb", "01_iv_curve.new.ipynb"
 
@@ -65,7 +67,15 @@ def give_released_copies(folder, release, solutions=True):
         for cell in kept:
             make = getattr(nbformat.v4, f"new_{cell['cell_type']}_cell")
             notebook.cells.append(make(cell["source"], metadata=cell["metadata"]))
+        if release.name != "09920ac":  # which did not stamp its copies
+            notebook.metadata[STAMP] = fingerprint(notebook.cells)
         nbformat.write(notebook, folder / name)
+
+
+def with_solutions(folder):
+    return [
+        path.name for path in folder.rglob("*.ipynb") if examine(path.read_bytes()).has_solutions
+    ]
 
 
 def contents(folder):
@@ -73,12 +83,12 @@ def contents(folder):
 
 
 def test_a_second_run_replaces_what_was_deleted_and_changes_nothing_else(tmp_path, lab):
-    assert "16 notebooks copied" in lab()
+    assert f"{len(EVERY_NOTEBOOK)} notebooks copied" in lab()
     type_into(tmp_path / LESSON, "my note")
     run_and_save(tmp_path / "02_circuit_models.ipynb")
     before = contents(tmp_path)
     (tmp_path / "00_start_here.ipynb").unlink()
-    assert "1 notebooks copied, 0 brought up to date, 15 already there" in lab()
+    assert f"1 notebooks copied, 0 brought up to date, {len(EVERY_NOTEBOOK) - 1} already" in lab()
     assert contents(tmp_path) == before
 
 
@@ -91,14 +101,15 @@ def test_released_copies_are_updated_unless_they_were_edited(tmp_path, lab, rele
     mine = (tmp_path / LESSON).read_bytes()
     said = lab()
     assert (
-        "13 brought up to date" in said
+        f"{len(lessons(release)) - 1} brought up to date" in said
         and f"{LESSON}, so its new edition is beside it: {NEW}" in said
     )
     assert (tmp_path / LESSON).read_bytes() == mine
     for name in (NEW, "02_circuit_models.ipynb"):
         nbformat.validate(nbformat.read(tmp_path / name, 4))
         text = (tmp_path / name).read_text("utf-8")
-        assert "How to run this lesson" in text and ("<summary>" in text) == solutions
+        assert "How to run this lesson" in text and ("<summary>Solution" in text) == solutions
+    assert bool(with_solutions(tmp_path)) == solutions
     before = contents(tmp_path)
     assert NEW in lab() and contents(tmp_path) == before
 
@@ -139,8 +150,50 @@ def test_a_handout_has_the_exercises_but_no_solutions(tmp_path, lab):
     lab()  # the student's own first start must not bring the solutions in
     for path in sorted(tmp_path.glob("*.ipynb"))[:13]:
         nbformat.validate(nbformat.read(path, 4))
-        assert "<summary>" not in path.read_text("utf-8") and "check(" in path.read_text("utf-8")
+        assert "<summary>Solution" not in path.read_text("utf-8") and "check(" in path.read_text(
+            "utf-8"
+        )
     assert main(["lab", str(tmp_path), "--handout"]) == 2
+
+
+@pytest.mark.parametrize("lost", ["03*", "deeper/*", "*.ipynb", "[.0]*", "manual/*.md"])
+def test_a_handout_gains_no_solutions_whatever_is_deleted(tmp_path, lab, lost):
+    lab("--handout")
+    for path in tmp_path.glob(lost):
+        path.unlink()
+    lab()
+    assert len(list(tmp_path.rglob("*.ipynb"))) == len(EVERY_NOTEBOOK)
+    assert not with_solutions(tmp_path)
+
+
+@each_release
+def test_a_released_handout_gains_none_even_if_every_lesson_was_edited(tmp_path, lab, release):
+    give_released_copies(tmp_path, release, solutions=False)
+    for path in tmp_path.glob("*.ipynb"):
+        type_into(path, "my note")
+    lab()
+    assert (tmp_path / "deeper").is_dir() and not with_solutions(tmp_path)
+
+
+def test_deleting_one_lessons_solutions_does_not_make_a_handout(tmp_path, lab):
+    lab()
+    notebook = nbformat.read(tmp_path / LESSON, 4)
+    notebook.cells = [cell for cell in notebook.cells if "<summary>" not in cell.source]
+    nbformat.write(notebook, tmp_path / LESSON)
+    (tmp_path / "03_solving_the_equation.ipynb").unlink()
+    lab()
+    assert len(with_solutions(tmp_path)) == len(EVERY_NOTEBOOK) - 1
+
+
+def test_a_deeper_notebook_is_updated_as_a_lesson_is(tmp_path, lab, release_a_change):
+    lab()
+    name = "deeper/07_module_or_fit.ipynb"
+    type_into(_handing_out.NOTEBOOKS / name, "second edition")
+    assert ", 1 brought up to date" in lab()
+    type_into(tmp_path / name, "my note")
+    type_into(_handing_out.NOTEBOOKS / name, "third edition")
+    assert "07_module_or_fit.new.ipynb" in lab() and "my note" in markdown_of(tmp_path / name)
+    assert "third edition" in markdown_of(tmp_path / "deeper/07_module_or_fit.new.ipynb")
 
 
 def markdown_of(path):
@@ -154,12 +207,12 @@ def broken_links(pages, root, anchor_of):
     """Return the links that leave `root`, or that lead to no file or to no heading."""
     broken = []
     for page in pages:
-        for link in re.findall(r"\]\(([^)\s]+)\)", markdown_of(page)):
+        for link in re.findall(r"\]\(([^)\s]+)\)", re.sub(r"(?s)```.*?```", "", markdown_of(page))):
             name, _, anchor = link.partition("#")
             target = (page.parent / name).resolve() if name else page
             if not target.is_file() or not target.is_relative_to(root.resolve()):
                 broken.append((page.name, link))
-            elif anchor:
+            elif anchor and target.suffix != ".py":  # test_notebooks.py checks the lines
                 headings = re.findall(r"^#+ (.*)$", markdown_of(target), re.MULTILINE)
                 broken += [(page.name, link)] * (anchor not in map(anchor_of, headings))
     return broken
@@ -167,14 +220,16 @@ def broken_links(pages, root, anchor_of):
 
 def test_every_link_resolves_on_github():
     root = Path(__file__).parents[2]
-    pages = [*root.glob("notebooks/*.ipynb"), *root.glob("docs/*.md"), root / "README.md"]
+    pages = [*EVERY_NOTEBOOK, *root.glob("docs/*.md"), root / "README.md"]
     assert not broken_links(pages, root, lambda heading: heading.lower().replace(" ", "-"))
 
 
 def test_every_link_resolves_in_the_students_folder(tmp_path, lab):
     lab()
-    pages = [*tmp_path.glob("*.ipynb"), *tmp_path.glob("manual/*.md")]
-    assert len(pages) > 20
+    pages = [*tmp_path.rglob("*.ipynb"), *tmp_path.glob("manual/*.md")]
+    assert len(pages) > 20 and "code/circuit/_solver.md#key_points" in markdown_of(
+        tmp_path / LESSON
+    )
     assert not broken_links(pages, tmp_path, lambda heading: heading.replace(" ", "-"))
     (tmp_path / "manual/glossary.md").write_text("# No terms")
     assert broken_links(pages, tmp_path, lambda heading: heading.replace(" ", "-"))

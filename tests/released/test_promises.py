@@ -13,7 +13,7 @@ from tools.result_types import result_types
 
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 # The names of docs/api.md that no release has had yet. Recording a release empties this.
-NEW = {"pvsdm_lab.views.FluidPanel", "pvsdm_lab.views.own_code"}
+NEW = {"pvsdm_lab.course.quiz", "pvsdm_lab.views.FluidPanel", "pvsdm_lab.views.own_code"}
 
 
 def breaks(released, present):

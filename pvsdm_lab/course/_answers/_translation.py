@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import pvsdm_lab as pv
-from pvsdm_lab._types import Values
+from pvsdm_lab._types import Array, Values
 from pvsdm_lab.course._exercise import Choice, Exercise, Function, Number
 from pvsdm_lab.translation import LAWS, State
 
@@ -109,6 +109,18 @@ def _three_laws() -> Function:
     )
 
 
+def _error_of_rs() -> Number:
+    """07.5: the error of a dim curve's fitted Rs, when the n that is held is too large by 0.1."""
+    error_of_a = 0.1 * 36 * pv.thermal_voltage(25)  # V
+    photocurrent = 0.9  # A
+    slips = {
+        "That is for one cell; a counts all 36.": error_of_a / 36 / photocurrent,
+        "That is the error of a, in V. Divide it by Iph.": error_of_a,
+    }
+    hint = "Find the error of a = n·Ns·kT/q, and divide it by Iph."
+    return Number(error_of_a / photocurrent, hint, slips, unit="Ω", tolerance=0.03)
+
+
 def _fading_shunt() -> Choice:
     """08.1: which way De Soto's recipe errs in dim light, where its shunt all but vanishes."""
     return Choice("high", {"De Soto's shunt fades with the light. Does a real leak?": "low"})
@@ -184,13 +196,36 @@ def _shunt_exponent() -> Function:
     )
 
 
+def _three_scores() -> Function:
+    """08.5: the MAPE, the nMAE and the nMBE, by (8.2)."""
+
+    def three_scores(model: Array, measured: Array) -> Array:
+        miss = model - measured
+        mape = np.mean(np.abs(miss) / measured)
+        return 100 * np.array(
+            [mape, np.abs(miss).sum() / measured.sum(), miss.sum() / measured.sum()]
+        )
+
+    return Function(
+        three_scores,
+        "Return the three in the order of (8.2). Only the nMBE keeps the signs.",
+        cases=[(np.array([12.0, 49.0, 97.0]), np.array([10.0, 50.0, 100.0]))],
+        slips={
+            "Give them in per cent.": lambda *powers: three_scores(*powers) / 100,
+            "A miss is model less measured.": lambda *powers: three_scores(*powers) * [1, 1, -1],
+        },
+    )
+
+
 EXERCISES: dict[str, Callable[[], Exercise]] = {
     "07.1": _halving_the_light,
     "07.2": _dim_and_hot,
     "07.3": _growth,
     "07.4": _three_laws,
+    "07.5": _error_of_rs,
     "08.1": _fading_shunt,
     "08.2": _score,
     "08.3": _own_law,
     "08.4": _shunt_exponent,
+    "08.5": _three_scores,
 }

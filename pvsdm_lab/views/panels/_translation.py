@@ -52,7 +52,7 @@ def point_laws() -> Panel:
 
 
 def parameter_laws() -> Panel:
-    """Set the laws for a parameter against values fitted to measured curves: lesson 07.
+    """Set the laws for a parameter against values fitted to measured curves.
 
     On the left, each dot is fitted to one of Sandia's measured curves, and the lines are the laws.
     On the right each law is divided by the fitted values, so that a perfect law would lie at 1.
@@ -81,7 +81,7 @@ def parameter_laws() -> Panel:
 
 
 def compose_recipe() -> Panel:
-    """Compose a recipe from single laws, and see its errors on a measured matrix: lesson 08.
+    """Compose a recipe from single laws, and see its errors on a measured matrix.
 
     The picture is that of `figures.error_map`. It opens with the laws of the recipe "desoto".
 
