@@ -160,7 +160,8 @@ class Function:
                 if not self.elementwise:
                     raise
                 result = np.vectorize(function)(*case)
-        if result is None or result is ...:
+        parts = result if isinstance(result, tuple) else (result,)
+        if any(part is None or part is ... for part in parts):
             return None
         return np.asarray(self.numbers(result), dtype=float).squeeze()
 

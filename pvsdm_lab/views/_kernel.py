@@ -15,10 +15,11 @@ window.pvsdmWatch ??= new MutationObserver(changes => changes.forEach(({target: 
     const status = light.dataset.status, notebook = light.closest(".jp-NotebookPanel");
     if (!notebook || !light.matches(".jp-Notebook-ExecutionIndicator")) return;
     light.wasAlive ||= ["idle", "busy"].includes(status);
+    const cutOff = ["connecting", "disconnected", "unknown"].includes(status);
+    const ended = ["terminating", "dead", "initializing", "starting"].includes(status);
     for (const panel of notebook.querySelectorAll(".pvsdm-panel")) {
-        panel.classList.toggle("pvsdm-cut-off", ["connecting", "disconnected"].includes(status));
-        if (light.wasAlive && ["unknown", "dead"].includes(status))
-            panel.classList.add("jupyter-widgets-disconnected");
+        panel.classList.toggle("pvsdm-cut-off", cutOff);
+        if (ended && light.wasAlive) panel.classList.add("jupyter-widgets-disconnected");
     }
 }));
 pvsdmWatch.observe(document.body, {subtree: true, attributeFilter: ["data-status"]});

@@ -231,10 +231,29 @@ def test_a_panel_says_when_its_kernel_is_gone(page, lab, home, end):
     assert page.evaluate(notice) == "none"
     page.evaluate(f"{KERNEL}.{end}")
     page.wait_for_function(f"{notice}.includes('lost its kernel')")
+    page.wait_for_function(f"{IDLE} && !document.querySelector('.pvsdm-cut-off')")  # a new kernel
     expect(page.locator("img.widget-image")).to_have_css("opacity", "0.3")
     if folder := os.environ.get("PVSDM_SCREENSHOTS"):
         page.screenshot(path=f"{folder}/kernel_gone.png")
     stop_kernels(page)
+
+
+def test_a_panel_outlives_a_lost_connection_and_a_reloaded_page(run):
+    page = run("five_parameters")
+    expect(page.locator(".pvsdm-stand-in[hidden] img")).to_be_attached()
+    page.evaluate(f"{KERNEL}.session.kernel.reconnect()")
+    page.evaluate(f"{KERNEL}.session.kernel.requestKernelInfo().then(() => 0)")
+    page.wait_for_timeout(1000)  # for a false alarm to show
+    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => 0)")
+    for _ in range(2):
+        page.wait_for_function(IDLE)
+        image = page.locator("img.widget-image")
+        expect(image).to_have_css("opacity", "1", timeout=30_000)
+        source = image.get_attribute("src")
+        page.locator(".noUi-handle").first.press("ArrowDown")
+        expect(image).not_to_have_attribute("src", source, timeout=30_000)
+        page.reload()
+    page.wait_for_function(IDLE)
 
 
 def test_the_explorer_shows_dates_while_dragged_and_loads_on_enter(page, tmp_path):

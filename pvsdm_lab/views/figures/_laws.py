@@ -95,7 +95,7 @@ def point_laws(*, name: str, quantity: str) -> Figure:
 
     figure, (left, right) = axes(
         (_AXIS_LABELS[view.against], view.label),
-        (_AXIS_LABELS[view.against], "Law less measured (%)"),
+        (_AXIS_LABELS[view.against], "Error of the law (%)"),
         alt="Each law for a key point over the measured values, and its error.",
         title=f"{name}, with n = {fit.ideality:.2f}: {quantity}",
     )

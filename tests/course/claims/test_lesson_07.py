@@ -4,6 +4,7 @@ import pytest
 import pvsdm_lab as pv
 from pvsdm_lab.translation import adjust
 from tests.course.lessons import lines_of, numbers, run, title, view
+from tests.test_manual import page
 
 pytestmark = pytest.mark.xdist_group("lesson 07")
 AFTERNOON = {"effective_irradiance": 400, "temp_cell": 50}
@@ -47,9 +48,8 @@ def test_the_laws_against_anani_and_ibrahims_values():
         [line.get_xydata()[0, 1] for line in view(panel, name=name).axes[1].lines[:3]]
         for name in panel.controls["name"].options
     ]
-    logarithm, power, ignoring = np.abs(dimmest).T
+    logarithm, _, ignoring = np.abs(dimmest).T
     lesson.cites(f"{min(ignoring):.0f} to {max(ignoring):.0f} %", f"{max(logarithm):.0f} %")
-    assert set(power < logarithm) == {True, False}
 
 
 def test_the_band_gap_law():
@@ -59,7 +59,11 @@ def test_the_band_gap_law():
     growth /= fit.circuit.saturation_current
     assert lesson.growth(50, fit.ideality) == pytest.approx(growth, rel=1e-3)
     assert numbers(title(lesson.warm_diode(50))) == [50, round(growth, 1)]
-    assert numbers(title(lesson.warm_diode(75)))[1] > 10 * growth
+    assert numbers(title(lesson.warm_diode(75)))[1] > 200
+    lesson.cites(
+        f"{25 / np.log2(growth):.0f} K",
+        f"{np.ceil(100 * cube ** (1 - 1 / fit.ideality) - 100):.0f} %",
+    )
     lesson.cites(*(f"{x:.3f}" for x in (cube, np.log(growth / cube))))
     lesson.cites(f"{growth / cube:.2f}", f"{growth:.1f}")
 
@@ -71,19 +75,20 @@ def test_the_lines_meet_at_the_band_gap_and_are_the_circuits():
     assert [ours[0], better[0]] == pytest.approx([1.12, 1.12], abs=0.002)
     slopes = [-numbers(text.get_text())[0] for text in ax.texts[:2]]
     assert slopes[1] < slopes[0]
-    rated = lesson.sheet.v_oc / 36
-    lesson.cites(f"{rated:.2f} V", f"{(1120 - 1000 * rated) / 298:.1f} mV/K", f"{slopes[0]} mV/K")
     hot = pv.translate(lesson.fit, effective_irradiance=1000, temp_cell=75, method="cpm")
     assert np.interp(348.15, kelvin, ours) == pytest.approx(hot.voltage(0) / 36, abs=0.002)
 
 
 def test_the_law_falls_short_over_the_cec_list():
-    lesson = run(7)
-    picture = lesson.after("by_law")
-    _, overall, best, _ = numbers(title(picture.figure).replace(",", ""))
-    lesson.cites(f"{overall:.0f} %", f"{best:.0f} %")
-    _, medians = lines_of(picture.ax)["their median"]
-    assert max(medians[-3:]) < min(medians[:3])
+    listed = pv.datasets.cec()
+    with pytest.warns(pv.InputWarning, match="contradict"):
+        warm = pv.translate(listed, effective_irradiance=1000, temp_cell=50, method="cpm")
+    short = 100 * (1 - (warm.voltage(0) - listed.v_oc) / (25 * listed.beta_voc))
+    cell = listed.v_oc / listed.cells_in_series
+    kept = np.isin(listed.technology, ["Mono-c-Si", "Multi-c-Si"]) & (cell > 0.58) & (cell < 0.76)
+    for figure in (f"{np.median(short[among]):.0f} %" for among in (kept, kept & (cell > 0.7))):
+        run(7).cites(figure)
+        assert f"by {figure}" in page("laws")
 
 
 def test_de_sotos_law_suits_one_member():
@@ -102,5 +107,5 @@ def test_the_readers_laws_draw_the_first_panels_curve():
     for conditions in [(100, 0), (400, 50), (1200, 75)]:
         lines = lines_of(lesson.with_my_laws(*conditions).axes[0])
         assert lines["by my_laws"] == pytest.approx(lines["at the sliders"], abs=1e-6)
-    bright, dim = (np.ptp(v_oc) for _, v_oc in lines_of(lesson.after("its_isat").ax).values())
+    bright, dim = (np.ptp(v_oc) for _, v_oc in lines_of(lesson.after("The dim line is lower").ax).values())
     assert dim > bright

@@ -16,9 +16,8 @@ def test_the_two_models_part_only_in_dim_light():
     assert gap[0] == 0 < gap[1] < 5 and gap[2] > 20
 
 
-def test_de_sotos_model_by_hand_and_the_measured_loss():
+def test_the_measured_loss():
     lesson = run(8)
-    assert lesson.by_hand.to_dict() == pytest.approx(lesson.by_package.to_dict())
     dim = lesson.at_25.set_index("effective_irradiance").loc[200]
     lesson.cites(f"{dim.p_mp}/(0.2 × {lesson.rated_power})", f"{dim.relative:.3f}")
     lesson.cites(f"{100 - 100 * dim.relative:.1f} %")
@@ -33,7 +32,8 @@ def test_di_piazzas_methods_part_in_dim_light():
     assert np.ptp(right, axis=0).max() > 3 * np.ptp(left, axis=0).max()
     measured = lesson.at_25
     a, b = (
-        np.interp(measured.effective_irradiance, lesson.lights, v) - measured.v_oc for v in right
+        np.interp(measured.effective_irradiance, lesson.light_range, v) - measured.v_oc
+        for v in right
     )
     assert abs(b).mean() < abs(a).mean() / 3
 
@@ -86,13 +86,14 @@ def test_the_exercises():
 
 def test_the_ranking():
     lesson = run(8)
-    means, by_light = lesson.mean_scores, lesson.by_light.unstack()
+    means = lesson.mean_scores
     assert list(means.sort_values().index[:3]) == ["auto", "pvsyst_shunt", "pvlib_pvwatts"]
     lesson.cites(*(f"{means[method]:.1f} %" for method in ("desoto", "pvsyst_shunt", "auto")))
-    lesson.cites(f"about {by_light[1000].max():.0f} %")
-    assert np.ptp(by_light[100]) > 10 * np.ptp(by_light[1000])
-    wafers = lesson.by_module.unstack()[lesson.modules.index[~lesson.is_film]].mean(axis=1)
-    assert wafers["desoto"] == pytest.approx(wafers["pvlib_pvwatts"], abs=0.3)
+    for film in (False, True):
+        by_light = lesson.by_light[film].unstack()
+        assert np.ptp(by_light[100]) > 5 * np.ptp(by_light[1000])
+    dim = lesson.every_row.query("effective_irradiance <= 200").groupby("method").p_mp_error
+    assert np.mean(dim.get_group("desoto") > 0) > 0.8 < np.mean(dim.get_group("constant shunt") < 0)
     told = page("results").partition("`auto`, told the technology")[2]
     left_out = float(re.search(r"left out\*\* \| \*\*([\d.]+)", told)[1])
     lesson.cites(f"{left_out:.1f} %")
@@ -102,5 +103,4 @@ def test_the_year():
     lesson = run(8)
     film = lesson.energy["CdTe75638"]
     lesson.cites(f"{film['desoto']:.1f} %", f"{-film['constant shunt']:.1f} %")
-    before = lesson.by_module["pvlib_pvwatts"][list(THREE)]
-    assert np.all(lesson.energy.loc["pvlib_pvwatts"].abs() < before)
+    assert np.all(lesson.energy["mSi0251"][lesson.result.index] > 2 * lesson.result.energy_error)

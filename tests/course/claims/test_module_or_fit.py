@@ -38,7 +38,7 @@ def test_two_curves_give_the_true_rs(rs):
     assert lesson.rs_from_two(dim, bright) == pytest.approx(rs, abs=0.005)
 
 
-def test_the_pairs_show_no_clear_fall_where_the_fits_do():
+def test_the_pairs_lie_above_the_fits_in_dim_light():
     lesson = run(NOTEBOOK)
     assert lesson.pair_lights[0] == pytest.approx(250, abs=15)
     assert lesson.pair_medians[0] > 0.92 * lesson.pair_medians[-1]
