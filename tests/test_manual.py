@@ -63,6 +63,11 @@ def test_the_readmes_example_runs():
     assert names["hot"].key_points().p_mp == pytest.approx(stated, abs=0.05)
 
 
+def test_the_example_of_a_panel_runs():
+    exec(code_of(page("contributing")), names := {})
+    assert "Your turn" in names["resistor"](5).axes[0].texts[0].get_text()
+
+
 def write_the_users_files():
     """Write a datasheet and Sandia's curves of that module, and a simulated record."""
     sandia = pv.datasets.sandia()

@@ -11,10 +11,11 @@ GONE = "This panel has lost its kernel, so its controls do nothing. Choose Run â
 # shows only in the notebook's status light, so a script watches that. A connection may come back,
 # but a kernel that was shut down does not, even when the notebook gets a new one.
 _WATCH = """
-window.pvsdmWatch ??= new MutationObserver(changes => changes.forEach(({target: light}) => {
-    const status = light.dataset.status, notebook = light.closest(".jp-NotebookPanel");
+window.pvsdmWatch ??= new MutationObserver(changes => changes.forEach(change => {
+    const light = change.target, status = light.dataset.status;
+    const notebook = light.closest(".jp-NotebookPanel");
     if (!notebook || !light.matches(".jp-Notebook-ExecutionIndicator")) return;
-    light.wasAlive ||= ["idle", "busy"].includes(status);
+    light.wasAlive ||= ["idle", "busy"].includes(change.oldValue);
     const cutOff = ["connecting", "disconnected", "unknown"].includes(status);
     const ended = ["terminating", "dead", "initializing", "starting"].includes(status);
     for (const panel of notebook.querySelectorAll(".pvsdm-panel")) {
@@ -22,7 +23,9 @@ window.pvsdmWatch ??= new MutationObserver(changes => changes.forEach(({target: 
         if (ended && light.wasAlive) panel.classList.add("jupyter-widgets-disconnected");
     }
 }));
-pvsdmWatch.observe(document.body, {subtree: true, attributeFilter: ["data-status"]});
+pvsdmWatch.observe(document.body, {
+    subtree: true, attributeFilter: ["data-status"], attributeOldValue: true,
+});
 """
 _LOST = ".pvsdm-panel:is(.jupyter-widgets-disconnected, .pvsdm-cut-off)"
 _STYLE = f"""

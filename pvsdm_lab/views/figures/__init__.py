@@ -12,7 +12,7 @@ good one to read first.
   the valley of a fit's error (lesson 06).
 - `_curves.py`: any circuits, or a fit, beside a measured curve.
 - `_laws.py`: single laws against measurements (lesson 07).
-- `_translation.py`, `_band.py`: a recipe's errors, and the 90 % band (lesson 08).
+- `_translation.py`, `_band.py`: a recipe's errors (lesson 08), and the 90 % band.
 - `_sun.py`: the sun's angles, and a clear day (lesson 09).
 - `_adaptive.py`: APM and CPM over a measured curve (lesson 10).
 - `_record.py`: where and when a model misses an outdoor record (lesson 11).
