@@ -275,11 +275,16 @@ def point_at(ax: Axes, point: Point, text: str, offset: Point = (15, 15)) -> Non
     )
 
 
+def _plain_number(value: float, _position: int | None) -> str:
+    """Return a tick's label. A lambda would be a new setting in each frame of a `FluidPanel`."""
+    return f"{value:g}"
+
+
 def log_scale(ax: Axes, which: Literal["x", "y"] = "y") -> None:
     """Make an axis logarithmic, with plain labels: typeset powers are slow to draw."""
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
-    axis.set_major_formatter("{x:g}")
+    axis.set_major_formatter(_plain_number)
     axis.set_ticks([], minor=True)
 
 

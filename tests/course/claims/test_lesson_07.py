@@ -107,5 +107,6 @@ def test_the_readers_laws_draw_the_first_panels_curve():
     for conditions in [(100, 0), (400, 50), (1200, 75)]:
         lines = lines_of(lesson.with_my_laws(*conditions).axes[0])
         assert lines["by my_laws"] == pytest.approx(lines["at the sliders"], abs=1e-6)
-    bright, dim = (np.ptp(v_oc) for _, v_oc in lines_of(lesson.after("The dim line is lower").ax).values())
+    plotted = lines_of(lesson.after("The dim line is lower").ax)
+    bright, dim = (np.ptp(v_oc) for _, v_oc in plotted.values())
     assert dim > bright
