@@ -275,7 +275,7 @@ def point_at(ax: Axes, point: Point, text: str, offset: Point = (15, 15)) -> Non
     )
 
 
-def _plain_number(value: float, _position: int | None) -> str:
+def _plain_number(value: float, _position: float) -> str:
     """Return a tick's label. A lambda would be a new setting in each frame of a `FluidPanel`."""
     return f"{value:g}"
 
