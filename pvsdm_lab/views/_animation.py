@@ -68,8 +68,7 @@ class Animation:
             with suppress(Exception):  # a true fault of `draw` comes again on a new figure
                 figure = kept.run(draw)
                 if self._describe(figure, kept) == self._behind:
-                    self._kept = kept
-                    return self._over_backdrop(figure)
+                    return self._drawn_and_kept(figure, kept)
 
         kept = KeptFigure()
         figure = kept.run(draw)
@@ -77,6 +76,10 @@ class Animation:
         if not self._behind:
             return pixels(figure, self._scale)
         self._draw_backdrop(figure)
+        return self._drawn_and_kept(figure, kept)
+
+    def _drawn_and_kept(self, figure: Figure, kept: KeptFigure) -> Pixels:
+        """Return the picture, and keep the figure only once it has been drawn without an error."""
         picture = self._over_backdrop(figure)
         self._kept = kept
         return picture

@@ -126,6 +126,20 @@ def test_a_failed_frame_leaves_nothing_behind_and_earlier_figures_stay():
     assert shows(panel, draw(3)) and earlier.axes[0].lines[0].get_ydata()[1] == 1
 
 
+def test_a_figure_that_fails_only_when_it_is_drawn_is_not_kept():
+    def draw(k):
+        figure, ax = axes(("x", "y"), alt="A text.")
+        ax.text(0.5, 0.5, r"$\frac{$" if k == 2 else "sound")
+        ax.set(xlim=(0, 1), ylim=(0, 1))
+        return figure
+
+    panel = FluidPanel(draw, k=slider("k", 1, 3, 1, 1))
+    panel.controls["k"].value = 2
+    assert panel.error and panel._sharp._kept is None
+    panel.controls["k"].value = 3
+    assert shows(panel, draw(3))
+
+
 def test_a_function_that_returns_no_figure_is_told_so():
     for draw in (lambda k: None, lambda k: show(growing(k))):
         with pytest.raises(TypeError, match="return figure"):
