@@ -130,9 +130,9 @@ def _hand_out_manual(folder: Path, report: Report) -> None:
     """Write the manual and the linked source, but not over a file that the student has changed."""
     pages = {page.name: page.read_text("utf-8") for page in DOCS.glob("*.md")}
     files = {name: relinked(text, f"docs/{name}").encode() for name, text in pages.items()}
-    for text in [*pages.values(), *((NOTEBOOKS / name).read_text("utf-8") for name in lessons())]:
-        for link in SOURCE_LINK.finditer(text):
-            files[f"code/{link['file']}.md"] = source_page(link["file"]).encode()
+    texts = [*pages.values(), *((NOTEBOOKS / name).read_text("utf-8") for name in lessons())]
+    linked = {link["file"] for text in texts for link in SOURCE_LINK.finditer(text)}
+    files |= {f"code/{file}.md": source_page(file).encode() for file in sorted(linked)}
     try:
         written = dict(json.loads(_read(folder / _RECORD)))
     except (ValueError, TypeError):  # there is no record yet, or it is damaged
